@@ -1,0 +1,32 @@
+"""What the benchmarks and reproductions share."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("GLOVELEARN_DATA")
+    if not folder:
+        raise SystemExit("Set GLOVELEARN_DATA to the folder of public data sets (see docs/public-data.md).")
+    return Path(folder).resolve()
+
+
+def best_seconds(call: Callable[[], object], repeats: int = 3) -> float:
+    """The fastest of several runs, which is the one that other processes disturbed least."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A Markdown table, ready for the docs."""
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

@@ -1,0 +1,3 @@
+from glovelearn.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""One module per command, holding a function of its own name. Heavy imports go inside that function."""

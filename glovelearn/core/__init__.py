@@ -1,0 +1,1 @@
+"""What every stage shares: recordings, data sets, rotations, errors and safe files."""

@@ -1,0 +1,100 @@
+"""Writing without loss: a file appears whole or not at all, and users' text stays text."""
+
+import csv
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from glovelearn.core.errors import GloveError
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*%]|^[. ]|[. ]$')
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    """Call before long work, so that it is not refused at its end. An empty folder counts as absent."""
+    if path.exists() and not overwrite and not (path.is_dir() and not any(path.iterdir())):
+        raise GloveError("already exists.", path, "Choose another name with --out, or pass --overwrite.")
+
+
+@contextmanager
+def _draft_in(folder: Path, target: Path) -> Iterator[Path]:
+    draft = folder / f".draft-{uuid.uuid4().hex[:8]}{''.join(target.suffixes[-2:])}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield draft
+    except OSError as error:
+        raise GloveError(f"could not be written: {error.strerror or error}.", target) from error
+    finally:
+        if os.path.isdir(draft):  # noqa: PTH112 - unlike Path's, these never raise
+            shutil.rmtree(draft, ignore_errors=True)
+        elif os.path.lexists(draft):
+            draft.unlink()
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def atomic_file(path: str | Path, *, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a draft's path, which takes the place of `path` once the block has ended well."""
+    target = Path(path)
+    refuse_existing(target, overwrite)
+    with _draft_in(target.parent, target) as draft:
+        yield draft
+        _sync(draft)
+        draft.replace(target)
+
+
+@contextmanager
+def atomic_folder(path: str | Path, *, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a draft folder, whose files move to `path` once all are written. Other files there are kept."""
+    target = Path(path)
+    refuse_existing(target, overwrite)
+    existed = target.is_dir()
+    with _draft_in(target if existed else target.parent, target) as draft:
+        draft.mkdir()
+        yield draft
+        if not existed:
+            draft.replace(target)
+            return
+        for written in [entry for entry in sorted(draft.rglob("*")) if entry.is_file()]:
+            place = target / written.relative_to(draft)
+            place.parent.mkdir(parents=True, exist_ok=True)
+            _sync(written)
+            written.replace(place)
+
+
+def write_text(path: str | Path, text: str, *, overwrite: bool = False) -> None:
+    with atomic_file(path, overwrite=overwrite) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def csv_cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) and not _NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value
+
+
+def write_csv(
+    path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]], *, overwrite: bool = False
+) -> None:
+    with (
+        atomic_file(path, overwrite=overwrite) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(csv_cell, header))
+        writer.writerows(map(csv_cell, row) for row in rows)
+
+
+def safe_name(text: str) -> str:
+    """`text` as one file or folder name, with the characters that cannot stand there written as %XX."""
+    return _UNSAFE_IN_NAMES.sub(lambda match: f"%{ord(match[0]):02X}", text) or "%00"

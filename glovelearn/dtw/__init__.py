@@ -1,0 +1,1 @@
+"""The compiled dynamic time warping engine."""

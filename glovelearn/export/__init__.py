@@ -1,0 +1,1 @@
+"""A trained recogniser as C, ONNX or an MLflow model."""

@@ -1,0 +1,1 @@
+"""Steps that describe a sample for a model."""

@@ -1,0 +1,1 @@
+"""Glove layouts, the skeleton and joint angles."""

@@ -1,0 +1,1 @@
+"""Sources, the streaming recogniser, the recorder and the viewer."""

@@ -1,0 +1,1 @@
+"""The name table, the trained recogniser and its file."""

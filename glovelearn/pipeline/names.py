@@ -1,0 +1,64 @@
+"""The table from config names to classes. Model files store these names too, so they never change."""
+
+from importlib import import_module
+from typing import Any
+
+STEPS = {
+    "calibrate": "signals.calibration.step:Calibrate",
+    "fuse": "signals.fusion.step:Fuse",
+    "remove_gravity": "signals.world_frame:RemoveGravity",
+    "world_frame": "signals.world_frame:WorldFrame",
+    "normalize_heading": "signals.world_frame:NormalizeHeading",
+    "mirror": "signals.mirror:Mirror",
+    "select": "signals.select:Select",
+    "fill_gaps": "signals.gaps:FillGaps",
+    "resample": "signals.resample:Resample",
+    "median_filter": "signals.median:MedianFilter",
+    "butterworth": "signals.filters:Butterworth",
+    "notch": "signals.filters:Notch",
+    "emg_envelope": "signals.filters:EMGEnvelope",
+    "quaternion_continuity": "signals.continuity:QuaternionContinuity",
+    "standardize": "signals.scaling:Standardize",
+    "minmax": "signals.scaling:MinMax",
+    "euler_angles": "features.orientation:EulerAngles",
+    "relative_orientation": "features.orientation:RelativeOrientation",
+    "joint_angles": "features.joint_angles:JointAngles",
+    "posture": "features.posture:Posture",
+    "statistics": "features.statistics:Statistics",
+    "emg_features": "features.emg:EMGFeatures",
+    "pca": "features.pca:PCA",
+    "eigenvectors": "features.eigenvectors:Eigenvectors",
+    "dtw_features": "features.dtw_features:DTWFeatures",
+}
+
+MODELS = {
+    "elm": "models.elm:ELMClassifier",
+    "kernel_elm": "models.kernel_elm:KernelELMClassifier",
+    "svm": "models.svm:SVMClassifier",
+    "kmeans": "models.kmeans:KMeansClassifier",
+    "knn": "models.knn:KNNClassifier",
+    "lda": "models.lda:LDAClassifier",
+    "forest": "models.forest:ForestClassifier",
+}
+
+# Stored inside other estimators, never named in a config.
+PARTS = {
+    "recogniser": "pipeline.recogniser:Recogniser",
+}
+
+_ALL = STEPS | MODELS | PARTS
+
+
+def class_named(name: str) -> Any:
+    module, class_name = _ALL[name].split(":")
+    return getattr(import_module(f"glovelearn.{module}"), class_name)
+
+
+def is_known(name: object) -> bool:
+    return isinstance(name, str) and name in _ALL
+
+
+def name_of(estimator: object) -> str | None:
+    """The estimator's name in the table; None for one from elsewhere."""
+    home = f"{type(estimator).__module__}:{type(estimator).__name__}"
+    return next((name for name, entry in _ALL.items() if f"glovelearn.{entry}" == home), None)

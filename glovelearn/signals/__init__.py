@@ -1,0 +1,1 @@
+"""Steps from a recording to a recording: calibration, fusion, resampling, filters, segmentation."""

@@ -1,0 +1,1 @@
+"""Simulated gloves: gestures on the skeleton become sensor readings."""

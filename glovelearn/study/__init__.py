@@ -1,0 +1,1 @@
+"""Configs, splits, evaluation, sweeps, tracking and reports."""
