@@ -1,0 +1,90 @@
+"""The `.ts` and `.tsv` files of the UEA and UCR time-series archives: one case per line."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError
+from glovelearn.readers.contents import Contents
+from glovelearn.readers.frames import table_contents
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.table import Table, bare_names, plain_label
+
+Case = tuple[int, str | None, np.ndarray]  # line, label, (frames, channels)
+
+
+def ts_contents(text: str, source: str, options: ReadOptions) -> Contents:
+    settings: dict[str, list[str]] = {}
+    cases: list[Case] = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        where = f"{source}, line {number}"
+        if not line or line.startswith(("#", "%")):
+            continue
+        if "@data" not in settings:
+            key, *words = line.lower().split()
+            settings[key] = words
+            if key in ("@timestamps", "@targetlabel") and words[:1] == ["true"]:
+                raise GloveError(f"{line} is not supported.", where, "Save the cases as tables.")
+            continue
+        dimensions, label = line.split(":"), None
+        flag, *classes = settings.get("@classlabel") or ["false"]
+        if flag == "true":
+            label = dimensions.pop().strip()
+            if not dimensions or (classes and label.lower() not in classes):
+                raise GloveError(
+                    "does not end with one of the labels of @classLabel.",
+                    where,
+                    "Remove it if it is cut off.",
+                )
+        series = [numbers_in(dimension.replace("?", "nan").split(","), where) for dimension in dimensions]
+        if len({len(values) for values in series}) > 1:
+            raise GloveError("the dimensions of this case differ in length.", where, "Resample them alike.")
+        cases.append((number, label, _unpadded(np.column_stack(series))))
+    return case_contents(cases, source, options)
+
+
+def ucr_contents(text: str, source: str, options: ReadOptions) -> Contents:
+    cases: list[Case] = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line:
+            label, *cells = re.split(r"\t| *, *| +", line)
+            values = numbers_in([cell or "nan" for cell in cells], f"{source}, line {number}")
+            cases.append((number, label, _unpadded(values[:, None])))
+    return case_contents(cases, source, options)
+
+
+def numbers_in(cells: Sequence[str], where: str) -> np.ndarray:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError as error:
+        cell = str(error).partition(": ")[2][:40]
+        raise GloveError(f"{cell} is not a number.", where, "Correct it, or check data.format.") from error
+
+
+def _unpadded(values: np.ndarray) -> np.ndarray:
+    present = np.flatnonzero(~np.isnan(values).all(axis=1))
+    return values[: present[-1] + 1 if len(present) else 0]
+
+
+def case_contents(cases: Sequence[Case], source: str, options: ReadOptions) -> Contents:
+    """Cases one after the other, each a take."""
+    if not cases:
+        raise GloveError("holds no cases.", source, "Check data.format.")
+    width = cases[0][2].shape[1]
+    for line, _, values in cases:
+        if not values.size:
+            raise GloveError("this case has no values.", f"{source}, line {line}", "Remove it.")
+        if values.shape[1] != width:
+            raise GloveError(
+                f"{values.shape[1]} dimensions, but the first case has {width}.", f"{source}, line {line}"
+            )
+    lines, labels, arrays = zip(*cases, strict=True)
+    lengths = [len(values) for values in arrays]
+    names = [*bare_names(width, options, source), "take"]
+    columns = [*np.concatenate(arrays).T, np.repeat(np.arange(len(cases)), lengths)]
+    if labels[0] is not None:
+        names.append("label")
+        columns.append(np.repeat([plain_label(label) for label in labels], lengths))
+    table = Table(source, names, columns, np.repeat(lines, lengths))
+    return table_contents(table, options.model_copy(update={"label_column": None, "take_column": None}))

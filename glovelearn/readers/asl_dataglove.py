@@ -1,0 +1,54 @@
+"""The ASL data-glove set of Faisal, Abir, Ahmed and Ahad (2022): `<subject>/<sign>.csv`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from glovelearn.core.dataset import Kind
+from glovelearn.core.recording import Channel, sensor_channels
+from glovelearn.readers.contents import Contents
+from glovelearn.readers.frames import table_contents
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.table import Table
+
+PATTERN = "{subject}/{label}.csv"
+HEADER = "timestamp,user_id,flex_1,flex_2,flex_3,flex_4,flex_5,Qw,Qx,Qy,Qz,GYRx"
+_TAKE_FRAMES = 150
+_RATE_HZ = 100.0
+_PAUSE_SECONDS = 1.0
+
+_CHANNELS: dict[str, Channel] = {
+    **{f"Q{item.axis}": item for item in sensor_channels("", "quat")},
+    # The set does not say which unit its gyroscope has.
+    **{f"GYR{item.axis}": replace(item, unit="") for item in sensor_channels("", "gyr")},
+    **{f"ACC{item.axis}": item for item in sensor_channels("", "acc")},
+    **{
+        f"ACC{item.axis}_{frame}": item
+        for frame in ("body", "world")
+        for item in sensor_channels(frame, "linear_acc")
+    },
+}
+
+
+def kind_of_sign(sign: str) -> Kind:
+    return "static" if len(sign) == 1 and sign.lower() not in "jz" else "dynamic"
+
+
+def asl_contents(table: Table, options: ReadOptions) -> Contents:
+    """One file's takes. The same columns under our names, or without a clock, are read too."""
+    known = _CHANNELS | {channel.name: channel for channel in _CHANNELS.values()}
+    if "timestamp" not in table.names and options.rate_hz is None:
+        options = options.model_copy(update={"rate_hz": _RATE_HZ})
+    contents = table_contents(table, options, known)
+    frames = len(contents.recording)
+    if "take" in contents.tags or frames < _TAKE_FRAMES:
+        return contents
+    if frames % _TAKE_FRAMES == 0:
+        takes = np.arange(frames) // _TAKE_FRAMES
+    else:
+        times = contents.recording.times
+        takes = np.cumsum(np.diff(times, prepend=times[0]) > _PAUSE_SECONDS)
+        contents = contents.noted(
+            f"The rows are not whole takes of {_TAKE_FRAMES}, so they were cut at pauses."
+        )
+    return replace(contents, tags=contents.tags | {"take": takes})

@@ -1,0 +1,125 @@
+"""What a column's name says: its unit, and the sensor, quantity and axis of a channel."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from glovelearn.core.recording import Channel
+from glovelearn.core.units import AXES
+from glovelearn.readers.unit_names import FACTORS, known_unit
+
+_WORDS = {
+    "linear_acc": "linacc linaccel linearacc linearaccel linearacceleration lacc lia freeacc useracc",
+    "acc": "acc accel accl acce acceleration accelerometer",
+    "gyr": "gyr gyro gyros gyroscope angularvelocity angularrate angvel rotationrate",
+    "mag": "mag magn magnet magneto magnetic magnetometer magneticfield compass",
+    "quat": "quat quaternion orientation ori rotation rot",
+    "euler": "euler",
+    "flex": "flex bend flexion",
+    "emg": "emg semg",
+    "angle": "angle",
+}
+_QUANTITIES = {word: quantity for quantity, words in _WORDS.items() for word in words.split()}
+# Too short to mean anything without an axis.
+_INITIALS = {"a": "acc", "ac": "acc", "g": "gyr", "gy": "gyr", "m": "mag", "q": "quat", "la": "linear_acc"}
+_WITHOUT_GRAVITY = {"linear", "lin", "free", "user"}
+_STANDARD = re.compile(r"(?:(.+?)_)??(linear_acc|acc|gyr|mag|quat|euler)_([wxyz]|roll|pitch|yaw)")
+_BRACKETS = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])")
+
+
+def words_of(name: str) -> list[str]:
+    """`leftAccX2` as left, acc, x, 2."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`pitch(°)` as pitch and °. Brackets that hold an index or an axis belong to the name."""
+    match = _BRACKETS.fullmatch(header)
+    if match:
+        inside = (match[2] or match[3] or "").strip()
+        is_place = re.fullmatch(r"\d+|[wxyzlr]|left|right", inside, re.IGNORECASE)
+        if not is_place and (known_unit(inside) is not None or header[len(match[1])] == " "):
+            return match[1], inside
+    return header, ""
+
+
+def unit_suffix(name: str, quantity: str) -> tuple[str, str]:
+    """`gyro_x_dps` as gyro_x and deg/s, if the ending is a unit of `quantity`."""
+    for cut in re.finditer(r"[_ /]|(?<=[a-z])(?=[A-Z])", name):
+        ending = name[cut.end() :]
+        for spelling in (re.sub("_(per_)?", "/", ending), ending):
+            unit = known_unit(spelling, quantity)
+            if cut.start() and unit is not None and unit in FACTORS.get(quantity, ()):
+                return name[: cut.start()], unit
+    return name, ""
+
+
+def recognised(names: Sequence[str]) -> list[Channel]:
+    """The channel that each name stands for. The axis of `q0` is "0", until the order is known."""
+    channels = [_with_unit_suffix(name) for name in names]
+    axes: dict[str, set[str]] = {}
+    for channel in channels:
+        if channel.quantity == "quat":
+            axes.setdefault(channel.sensor, set()).add(channel.axis)
+    # `orientation_x` or a bare `x` is part of a quaternion only if there are four.
+    whole = [set("wxyz"), set("0123"), set("1234")]
+    return [
+        Channel(channel.name) if channel.quantity == "quat" and axes[channel.sensor] not in whole else channel
+        for channel in channels
+    ]
+
+
+def _with_unit_suffix(name: str) -> Channel:
+    channel = _channel(name)
+    stem, unit = unit_suffix(name, channel.quantity)
+    shorter = _channel(stem) if unit else channel
+    return replace(shorter, name=name, unit=unit) if shorter.quantity == channel.quantity else channel
+
+
+def _channel(name: str) -> Channel:
+    standard = _STANDARD.fullmatch(name)
+    if standard and standard[3] in AXES[standard[2]] and standard[1] not in _WITHOUT_GRAVITY:
+        return Channel(name, standard[1] or "", standard[2], standard[3])
+    words = _unglued(words_of(name))
+    axis = next((word for word in reversed(words) if word in ("w", "x", "y", "z")), "")
+    turn = next((word for word in words if word in AXES["euler"]), "")
+    word = next((word for word in words if word in _QUANTITIES), "")
+    if not word and (axis or words[-2:-1] == ["q"]):
+        word = next((word for word in words if word in _INITIALS), "")
+    quantity = _QUANTITIES.get(word) or _INITIALS.get(word, "")
+    if turn and quantity in ("", "quat", "euler", "angle") and not {"rate", "vel", "speed"} & set(words):
+        quantity, axis = "euler", turn
+    elif quantity == "euler":
+        quantity = "angle"  # x, y and z name roll, pitch and yaw in another order on every chip
+    elif quantity == "quat" and not axis and words[-1].isdigit():
+        axis = words[-1]
+    elif not quantity and axis:
+        quantity = "quat"
+    elif quantity == "acc" and _WITHOUT_GRAVITY & set(words):
+        quantity, words = "linear_acc", [word for word in words if word not in _WITHOUT_GRAVITY]
+    if not quantity or (quantity in AXES and quantity != "quat" and axis not in AXES[quantity]):
+        return Channel(name)
+    for used in (word, axis):
+        if used in words:
+            del words[len(words) - 1 - words[::-1].index(used)]
+    if quantity in ("flex", "emg"):
+        words = [word for word in words if not word.isdigit()]
+    return Channel(name, "_".join(word for word in words if word != "axis"), quantity, axis)
+
+
+def _unglued(words: list[str]) -> list[str]:
+    """Join `angular velocity`, and part `gyrx`."""
+    parted: list[str] = []
+    for word in words:
+        if parted and parted[-1] + word in _QUANTITIES:
+            parted[-1] += word
+        elif word[-1] in "wxyz" and (word[:-1] in _QUANTITIES or word[:-1] in _INITIALS):
+            parted += [word[:-1], word[-1]]
+        elif word[0] in "xyz" and word[1:] in _QUANTITIES:
+            parted += [word[1:], word[0]]
+        else:
+            parted.append(word)
+    # In `GyX` the `gy` is the gyroscope; alone it is its y axis.
+    if parted[-3:-1] == ["g", "y"] and parted[-1] in ("x", "y", "z"):
+        del parted[-2]
+    return parted

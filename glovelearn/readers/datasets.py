@@ -1,0 +1,173 @@
+"""From the config's `data` section to a labelled data set."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from glovelearn.core.dataset import Dataset
+from glovelearn.core.errors import GloveError, listing, suggestion, warn
+from glovelearn.core.progress import progress
+from glovelearn.readers import asl_dataglove, auslan, uc2017
+from glovelearn.readers.contents import Contents, Take
+from glovelearn.readers.folders import all_files, is_recording_name, match_pattern
+from glovelearn.readers.loading import read_contents
+from glovelearn.readers.options import DataOptions
+
+_PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
+_FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
+
+Tags = dict[str, str]
+
+
+def load_dataset(options: DataOptions) -> Dataset:
+    """Read the file or folder at `options.path`, with one warning for each kind of note."""
+    if options.path is None:
+        raise GloveError("data.path is not set.", fix="Set it in the config, or pass --set data.path=FOLDER.")
+    root = Path(options.path).expanduser()
+    if not root.exists():
+        raise GloveError("does not exist.", root, "Set data.path to the folder or file of recordings.")
+    files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
+    files = {path: _with_set_names(tags, options) for path, tags in files.items()}
+    if options.format == "asl_dataglove" and root.is_dir():
+        kind_of = asl_dataglove.kind_of_sign
+        files = {path: tags for path, tags in files.items() if kind_of(tags.get("label", "")) == options.kind}
+    paths = list(files)
+    paths = [paths[index] for index in _kept(list(files.values()), options, final=False)]
+    takes: list[Take] = []
+    notes: dict[str, list[str]] = {}
+    with progress("Reading", len(paths)) as advance:
+        for path in paths:
+            contents = read_contents(path, options)
+            takes += _tagged_takes(contents, files[path], options)
+            for note in contents.recording.warnings:
+                notes.setdefault(re.sub(r"[\d.,]*\d|'.*?'", "", note), []).append(f"{path}: {note}")
+            advance(1)
+    for first, *others in notes.values():
+        warn(first + (f" (Likewise in {len(others)} more.)" if others else ""))
+    takes = [takes[index] for index in _kept([take.tags for take in takes], options, final=True)]
+    if not takes:
+        raise GloveError(f"holds no {options.kind} samples that the filters keep.", root, "Check data.kind.")
+    return _dataset(takes, options)
+
+
+def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
+    pattern = options.pattern or _PATTERNS.get(options.format or "")
+    present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
+    if options.parts:
+        present = {path: name for path, name in present.items() if name.endswith(options.parts[0])}
+    recordings = [path for path in present if is_recording_name(path)]
+    files: dict[Path, Tags] = {path: {} for path in recordings}
+    if pattern:
+        any_ending = pattern.endswith(("*", "}"))
+        matches = {
+            path: match_pattern(pattern, present[path]) for path in (recordings if any_ending else present)
+        }
+        files = {path: tags for path, tags in matches.items() if tags is not None}
+        missed = [present[path] for path in recordings if path not in files]
+        if files and missed and options.pattern:
+            warn(f"{root}: left out, as they do not match data.pattern: {listing(missed, 3)}.")
+    if not files:
+        raise GloveError(
+            f"no file matches the pattern {pattern!r}." if pattern else "holds no recordings.",
+            root,
+            f"Check data.path and data.pattern. The folder holds: {listing(present.values(), 3) or 'nothing'}.",
+        )
+    if not options.files:
+        return files
+    labelled = {}
+    for name, label in options.files.items():
+        hits = [path for path in files if match_pattern(name, present[path]) is not None]
+        if not hits:
+            raise GloveError(f"data.files names {name!r}, which is not there or not in data.pattern.", root)
+        labelled |= {path: files[path] | {"label": label} for path in hits}
+    return labelled
+
+
+def _tags_of_one(path: Path, options: DataOptions) -> Tags:
+    pattern = options.pattern or _PATTERNS.get(options.format or "", "*")
+    return match_pattern(f"**/{pattern}", Path(*path.resolve().parts[1:])) or {}
+
+
+def _with_set_names(tags: Tags, options: DataOptions) -> Tags:
+    if options.format == "auslan" and tags.get("label") in auslan.RENAMED_SIGNS:
+        return tags | {"label": auslan.RENAMED_SIGNS[tags["label"]]}
+    return tags
+
+
+def _kept(tags: Sequence[Tags], options: DataOptions, *, final: bool) -> list[int]:
+    """Apply the filters. Before the files are read, a tag that paths do not give is not judged yet."""
+    kept = list(range(len(tags)))
+    for tag, key in _FILTERS.items():
+        wanted = getattr(options, key)
+        judged = final or (getattr(options, f"{tag}_column") is None and all(tag in item for item in tags))
+        if wanted is None or not judged:
+            continue
+        present = {_filter_key(item[tag]): item[tag] for item in tags if tag in item}
+        keys = set(map(_filter_key, wanted))
+        absent = [value for value in wanted if _filter_key(value) not in present]
+        if absent and not keys & set(present):
+            raise GloveError(
+                f"no sample has the {tag} {absent[0]!r} of data.{key}.",
+                options.path,
+                suggestion(absent[0], present.values()),
+            )
+        if absent and final:
+            warn(f"{options.path}: no sample has the {tag} {listing(absent)} of data.{key}.")
+        kept = [index for index in kept if _filter_key(tags[index].get(tag, "")) in keys]
+    return kept
+
+
+def _filter_key(value: str) -> str:
+    """The subject `1` of a config is the folder `001`."""
+    return value.lstrip("0") or "0" if value.isdigit() else value
+
+
+def _tagged_takes(contents: Contents, from_path: Tags, options: DataOptions) -> list[Take]:
+    """A stated column wins over the path, and the path over a column that was only recognised."""
+    source = contents.recording.source
+    stated = [tag for tag in (*_FILTERS, "take") if getattr(options, f"{tag}_column") not in (None, "none")]
+    for tag in stated:
+        if tag not in contents.tags and tag not in from_path:
+            raise GloveError(
+                f"has no column {getattr(options, f'{tag}_column')!r} for data.{tag}_column.",
+                source,
+                f"Its channels are: {listing(contents.recording.names)}.",
+            )
+    if "label" not in contents.tags and "label" not in from_path:
+        raise GloveError(
+            "nothing says which gesture this is.",
+            source,
+            'Set data.pattern (such as "{subject}/{label}/*.csv"), data.label_column or data.files.',
+        )
+    from_path = {
+        tag: value for tag, value in from_path.items() if tag not in stated or tag not in contents.tags
+    }
+    takes = []
+    for take in contents.takes():
+        tags = take.tags | from_path
+        if contents.postures and "take" in take.tags:
+            tags["group"] = "#".join([source, *take.tags.values()])
+        takes.append(replace(take, tags=tags))
+    labelled = [take for take in takes if take.tags["label"]]
+    if len(labelled) < len(takes):
+        unlabelled = next(take for take in takes if not take.tags["label"]).recording.source
+        warn(f"{unlabelled}: left out with {len(takes) - len(labelled) - 1} more, as the label is empty.")
+    return labelled
+
+
+def _dataset(takes: Sequence[Take], options: DataOptions) -> Dataset:
+    def column(tag: str) -> np.ndarray | None:
+        lacking = [take for take in takes if not take.tags.get(tag)]
+        if lacking and len(lacking) < len(takes) and tag != "group":
+            raise GloveError(
+                f"has no {tag}, but other samples have.", lacking[0].recording.source, "Fill it in."
+            )
+        return None if lacking else np.array([take.tags[tag] for take in takes])
+
+    samples = [take.recording for take in takes]
+    labels = np.array([take.tags["label"] for take in takes])
+    kind = "static" if all(len(sample) == 1 for sample in samples) else options.kind
+    return Dataset(samples, labels, column("subject"), column("session"), column("group"), kind)

@@ -1,0 +1,91 @@
+"""How a file is read, and which files make a data set: the config's `data` section."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from glovelearn.core.dataset import Kind
+from glovelearn.core.settings import Settings
+
+Format = Literal[
+    "simulated", "table", "shimmer", "chunk_log", "ts", "ucr", "grt", "asl_dataglove", "auslan", "uc2017"
+]
+Quantity = Literal["acc", "linear_acc", "gyr", "mag", "quat", "euler", "angle", "flex", "emg", "none"]
+Axis = Literal["w", "x", "y", "z", "roll", "pitch", "yaw"]
+
+
+class Meaning(Settings):
+    """What some channels are, where their names do not say it."""
+
+    sensor: str | None = None
+    quantity: Quantity | None = None
+    axis: Axis | None = None
+
+
+class ReadOptions(Settings):
+    """How one file is read. A model keeps these, to read new files as it read its training files."""
+
+    format: Format | None = None
+    kind: Kind = "dynamic"
+
+    encoding: str | None = None
+    separator: Literal[",", ";", "|", "tab", "space"] | None = None
+    decimal: Literal[".", ","] | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    transposed: bool = False
+    bad_rows: Literal["error", "skip"] = "error"
+    parts: list[str] | None = None  # name endings of the files that hold one take between them
+
+    # Each *_column is a name, a position from 0, or "none" to keep a column from being taken for it.
+    columns: list[str] | None = None
+    time_column: str | None = None
+    label_column: str | None = None
+    subject_column: str | None = None
+    session_column: str | None = None
+    take_column: str | None = None
+    sensor_column: str | None = None
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    rate_hz: float | None = Field(default=None, gt=0)
+
+    # The keys of the three mappings are quantities or shell-style patterns of channel names.
+    channels: list[str] | None = Field(default=None, min_length=1)
+    meaning: dict[str, Meaning] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    scale: dict[str, float] = Field(default_factory=dict)
+    quaternion_order: Literal["wxyz", "xyzw"] | None = None
+
+    @field_validator("channels", "subjects", "sessions", "labels", mode="before", check_fields=False)
+    @classmethod
+    def _one_is_a_list(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str | int) else value
+
+    @field_validator("separator", "time_unit", mode="before")
+    @classmethod
+    def _other_spellings(cls, value: Any) -> Any:
+        spellings = {"\t": "tab", "\\t": "tab", " ": "space", "µs": "us", "μs": "us"}
+        return spellings.get(value, value) if isinstance(value, str) else value
+
+
+class DataOptions(ReadOptions):
+    """Which files are read, and where their labels, subjects and sessions come from."""
+
+    path: str | None = None
+    test_path: str | None = None
+    pattern: str | None = None
+    files: dict[str, str] = Field(default_factory=dict)  # path under `path`, or a pattern of it -> label
+    subjects: list[str] | None = None
+    sessions: list[str] | None = None
+    labels: list[str] | None = None
+
+    @model_validator(mode="after")
+    def _postures_in_rows(self) -> Self:
+        # Labels can then only come from a column. Saying so lets a model read unlabelled rows alike.
+        labelled_by_name = self.files or "{label}" in (self.pattern or "")
+        if self.kind == "static" and self.format in (None, "table") and self.path and not labelled_by_name:
+            self.label_column = self.label_column or "label"
+        return self
+
+    def read_options(self) -> ReadOptions:
+        """The keys that say how one file is read."""
+        return ReadOptions.model_validate(self.model_dump(include=set(ReadOptions.model_fields)))

@@ -1,0 +1,65 @@
+"""The columns that are not channels: time, row number, label, subject, session, take and sensor id."""
+
+import re
+from collections.abc import Sequence
+
+from glovelearn.readers.column_names import split_unit, unit_suffix, words_of
+from glovelearn.readers.options import ReadOptions
+
+TAGS = ("label", "subject", "session", "take", "sensor")  # roles whose cells are text
+_ID = "(_(id|no|nr|num|number|name|index|idx|code|label|type))?"
+_NAMES = {
+    "label": f"(labels?|class|gestures?|sign|target|activity|letter|word|phrase|posture|pose|category){_ID}",
+    "subject": f"(subject|subj|user|participant|person|signer|wearer|volunteer|patient){_ID}|userid",
+    "session": f"session{_ID}",
+    "take": f"(take|trial|repetition|rep|recording|instance|segment){_ID}|(sample|sequence|series)_id",
+    "sensor": f"(sensor|imu|device|node){_ID}",
+    "time": r"(.*_)?(time|timestamps?|datetime|millis|micros|elapsed)(_.*)?"
+    r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|date|zeit|tiempo|temps|zaman|시간|时间",
+    "index": r"|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
+    rf"|(n_)?(samples?|frames?|rows?|packets?)({_ID}|_count|_counter)",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
+
+
+def position_of(wanted: str, names: Sequence[str]) -> int | None:
+    """The column with a name, in any case and with or without its unit, or else at a position."""
+    for spelling in (str, str.casefold, lambda name: split_unit(name)[0].casefold()):
+        for column, name in enumerate(names):
+            if spelling(name) == spelling(wanted):
+                return column
+    if re.fullmatch(r"-?\d{1,6}", wanted) and -len(names) <= int(wanted) < len(names):
+        return int(wanted) % len(names)
+    return None
+
+
+def role_by_name(header: str) -> str | None:
+    words = "_".join(words_of(unit_suffix(split_unit(header)[0], "time")[0]))
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+
+
+def find_roles(names: Sequence[str], options: ReadOptions) -> tuple[dict[str, int], list[int]]:
+    """The column of each role that is present, and further such columns, which are left out."""
+    stated = {role: getattr(options, f"{role}_column") for role in (*TAGS, "time")}
+    roles: dict[str, int] = {}
+    for role, wanted in stated.items():
+        column = None if wanted in (None, "none") else position_of(wanted, names)
+        if column is not None:
+            roles[role] = column
+    asked_for = {name.casefold() for name in (*(options.channels or ()), *options.meaning)}
+    fingers = [column for column, name in enumerate(names) if name.lower().startswith("index")]
+    has_fingers = any(words_of(name)[:1] in (["thumb"], ["middle"]) for name in names)
+    spare = []
+    for column, name in enumerate(names):
+        found = role_by_name(name)
+        is_finger = has_fingers and column in fingers and (column > 0 or len(fingers) == 1)
+        if found is None or column in roles.values() or is_finger or name.casefold() in asked_for:
+            continue
+        if stated.get(found) == "none" and found == "sensor":
+            continue
+        # A stated name that is absent is an error where it matters; the role's own name takes any synonym.
+        if found in roles or found == "index" or stated.get(found) not in (None, found):
+            spare.append(column)
+        else:
+            roles[found] = column
+    return roles, spare
