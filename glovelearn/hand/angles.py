@@ -1,0 +1,76 @@
+"""Joint angles from the orientations of the sensors on either side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from glovelearn.core.recording import Channel
+from glovelearn.core.rotations import conjugate, multiply, to_euler
+from glovelearn.hand.layout import Layout
+from glovelearn.hand.skeleton import within_reach
+
+METHODS = ("relative", "lin")
+
+
+@dataclass(frozen=True)
+class JointFrames:
+    """A joint's two sensors, and the turns that bring both into the joint's frame when the hand is flat."""
+
+    name: str
+    parent: str
+    child: str
+    saddle: bool
+    parent_turn: np.ndarray
+    child_turn: np.ndarray
+
+
+def joint_frames(layout: Layout) -> list[JointFrames]:
+    """The layout's joints, each after the one that it hangs from."""
+    flat = layout.flat_orientations()
+    frames = []
+    for name, joint in sorted(layout.joints.items(), key=lambda item: layout.sensors[item[1].child].row):
+        child_turn = conjugate(layout.sensors[joint.child].mounting)
+        parent_turn = multiply(conjugate(flat[joint.parent]), multiply(flat[joint.child], child_turn))
+        frames.append(
+            JointFrames(name, joint.parent, joint.child, joint.kind == "saddle", parent_turn, child_turn)
+        )
+    return frames
+
+
+def angle_channels(joints: list[JointFrames], method: str = "relative") -> tuple[Channel, ...]:
+    return tuple(
+        Channel(f"{joint.name}_{motion}", joint.name, "angle", motion, "rad")
+        for joint in joints
+        for motion in (("flexion", "spread") if joint.saddle and method == "relative" else ("flexion",))
+    )
+
+
+def joint_angles(
+    joints: list[JointFrames],
+    orientations: Mapping[str, np.ndarray],
+    method: str = "relative",
+    *,
+    left: bool = False,
+) -> np.ndarray:
+    """`(frames, angles)` radians in the order of `angle_channels`, from `(frames, 4)` sensor orientations.
+
+    Flexion is positive towards the palm, and spread towards the thumb, on either hand.
+    """
+    columns = []
+    for joint in joints:
+        parent = multiply(orientations[joint.parent], joint.parent_turn)
+        child = multiply(orientations[joint.child], joint.child_turn)
+        if method == "lin":
+            columns.append(to_euler(child)[:, 1] - to_euler(parent)[:, 1])
+            continue
+        w, x, y, z = multiply(conjugate(parent), child).T
+        if joint.saddle:
+            # Spread, twist, then flexion: the middle angle is the one that locks, and no joint twists far.
+            flexion = np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y))
+            spread = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))
+            columns += [within_reach(flexion), -spread if left else spread]
+        else:
+            # The twist about the hinge: unlike a difference of pitches, it does not fold at 90 degrees.
+            columns.append(within_reach(2 * np.arctan2(y, w)))
+    return np.stack(columns, axis=1)
