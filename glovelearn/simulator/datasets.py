@@ -1,0 +1,137 @@
+"""Simulated data sets: several wearers repeat a set of gestures in one glove."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from glovelearn.core.dataset import Dataset, Kind
+from glovelearn.core.errors import GloveError
+from glovelearn.core.progress import progress
+from glovelearn.core.settings import Settings
+from glovelearn.hand.layout import load_layout
+from glovelearn.simulator.gestures import GESTURE_SETS, Gesture
+from glovelearn.simulator.glove import Fitting, Glove, Level, Take
+from glovelearn.simulator.motion import Motion
+from glovelearn.simulator.postures import NUMBERS
+from glovelearn.simulator.wearer import Wearer
+
+MAX_VALUES = 1_000_000_000
+_TAKES_PER_BATCH = 48  # enough to hide numpy's overhead, few enough to stay in the cache
+_HELD_SECONDS = 1.0
+_CROOKED_BY_WEARER, _CROOKED_BY_SESSION = np.radians(4), np.radians(2)
+
+
+class SimulationOptions(Settings):
+    """The config's `data.simulation` section."""
+
+    # Left out: numbers for static data, directions for dynamic.
+    gestures: Literal["directions", "numbers", "phrases", "swipes"] | None = None
+    layout: str = "fang18"
+    level: Level = "orientation"
+    subjects: int = Field(default=6, ge=1, le=10_000)
+    repetitions: int = Field(default=5, ge=1, le=100_000)  # of each gesture by each subject
+    sessions: int = Field(default=2, ge=1, le=1000)  # among which the repetitions are shared
+    rate_hz: float = Field(default=50.0, ge=5, le=2000)
+    hand_orientation: Literal["fixed", "free"] = "fixed"
+    calibrated: bool = False  # raw level: whether the sensors' errors are already mostly removed
+
+    def gesture_set(self, kind: Kind) -> dict[str, Gesture]:
+        if kind == "static" and self.gestures not in (None, "numbers"):
+            raise GloveError(
+                f"the simulated {self.gestures} are movements, not postures.",
+                fix="Use the kind dynamic, or the gestures numbers.",
+            )
+        return GESTURE_SETS[self.gestures or ("numbers" if kind == "static" else "directions")]
+
+
+@dataclass(frozen=True)
+class LabelledTake:
+    take: Take
+    label: str
+    subject: str
+    session: str
+    repetition: int  # from 1, counted through the sessions
+
+
+def simulated_glove(options: SimulationOptions, seed: int = 0) -> Glove:
+    """The glove that all takes and sessions of this seed are recorded with."""
+    layout = load_layout(options.layout)
+    return Glove(layout, options.level, options.rate_hz, options.calibrated, generator(seed, "glove"))
+
+
+def generator(seed: int, purpose: str, number: int = 0) -> np.random.Generator:
+    """Independent streams, so that asking for more subjects leaves the glove and the first ones alone."""
+    return np.random.default_rng([seed % 2**64, number, *purpose.encode()])
+
+
+def dressed_wearer(glove: Glove, seed: int, subject: int, sessions: int = 1) -> tuple[Wearer, list[Fitting]]:
+    """Subject number `subject`, from 0, and how the glove sits on them in each session."""
+    random = generator(seed, "fitting", subject)
+    own = random.normal(0, _CROOKED_BY_WEARER, (len(glove.layout.sensors), 3))
+    fittings = [glove.put_on(random.normal(own, _CROOKED_BY_SESSION), random) for _ in range(sessions)]
+    return Wearer(generator(seed, "wearer", subject)), fittings
+
+
+def subject_name(subject: int) -> str:
+    return f"s{subject + 1:02d}"
+
+
+def check_size(options: SimulationOptions, glove: Glove, seconds: float) -> None:
+    """Refuse at once what would not fit in memory; `seconds` is what one subject's one repetition takes."""
+    values = options.subjects * options.repetitions * max(1, seconds * options.rate_hz) * len(glove.channels)
+    if values > MAX_VALUES:
+        raise GloveError(
+            f"this simulation would hold about {values:.1e} values, and the limit is {MAX_VALUES:.0e}.",
+            fix="Ask for fewer subjects or repetitions, a lower rate, or a smaller layout.",
+        )
+
+
+def simulate_takes(
+    options: SimulationOptions, kind: Kind = "dynamic", seed: int = 0
+) -> Iterator[LabelledTake]:
+    """Every take with the truth behind it, subject by subject."""
+    glove, gestures = simulated_glove(options, seed), options.gesture_set(kind)
+    held = _HELD_SECONDS if options.level == "raw" else 0.0  # a filter needs more than one frame
+    check_size(options, glove, len(gestures) * (held if kind == "static" else 1.5))
+    blocks = np.array_split(np.arange(options.repetitions) + 1, min(options.sessions, options.repetitions))
+
+    def motion_of(label: str, wearer: Wearer) -> Motion:
+        pose = wearer.ready_pose(free=options.hand_orientation == "free")
+        if kind == "static":
+            motion = Motion(wearer.shaped(pose, label, NUMBERS[label]))
+            motion.wait(held)
+            return motion
+        motion = Motion(pose)
+        motion.wait(wearer.random.uniform(0.1, 0.3))
+        gestures[label](motion, wearer)
+        motion.wait(wearer.random.uniform(0.05, 0.25))
+        return motion
+
+    with progress("Simulating", options.subjects * options.repetitions * len(gestures)) as advance:
+        for subject in range(options.subjects):
+            wearer, fittings = dressed_wearer(glove, seed, subject, len(blocks))
+            noise = generator(seed, "noise", subject)
+            for session, (block, fitting) in enumerate(zip(blocks, fittings, strict=True), 1):
+                plan = [(label, repetition) for repetition in block.tolist() for label in gestures]
+                for start in range(0, len(plan), _TAKES_PER_BATCH):
+                    batch = plan[start : start + _TAKES_PER_BATCH]
+                    takes = glove.record(
+                        [motion_of(label, wearer) for label, _ in batch], fitting, noise, wearer
+                    )
+                    for take, (label, repetition) in zip(takes, batch, strict=True):
+                        yield LabelledTake(take, label, subject_name(subject), str(session), repetition)
+                    advance(len(batch))
+
+
+def simulate_dataset(options: SimulationOptions, kind: Kind = "dynamic", seed: int = 0) -> Dataset:
+    """The same options and seed give the same data."""
+    samples, details = [], []
+    for item in simulate_takes(options, kind, seed):
+        source = f"simulated/{item.subject}/{item.label}/{item.repetition:02d}"
+        samples.append(replace(item.take.recording, source=source))
+        details.append((item.label, item.subject, item.session))
+    labels, subjects, sessions = np.array(details).T
+    return Dataset(samples, labels, subjects, sessions, kind=kind)
