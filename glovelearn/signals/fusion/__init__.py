@@ -1,0 +1,1 @@
+"""Orientation from gyroscope, accelerometer and magnetometer readings."""

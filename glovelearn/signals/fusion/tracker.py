@@ -1,0 +1,101 @@
+"""Orientations of many sensors, chunk after chunk. Every chunking gives the same numbers."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError, check_choice, listing, warn
+from glovelearn.core.rotations import IDENTITY, conjugate, multiply, normalized
+from glovelearn.signals.fusion.bridging import ACC, GYR, MAG, Bridge, Frames
+from glovelearn.signals.fusion.ekf import EKF
+from glovelearn.signals.fusion.madgwick import Madgwick
+from glovelearn.signals.fusion.vqf_bank import VQFBank
+
+FILTERS: dict[str, Any] = {"vqf": VQFBank, "ekf": EKF, "madgwick": Madgwick}
+
+_LOSSES = {
+    GYR: "dropped out. The orientation is held, and starts afresh when readings return",
+    ACC: "has no accelerometer readings. The tilt follows the gyro alone until they return",
+    MAG: "has no magnetometer readings. The heading follows the gyro alone until they return",
+}
+
+
+def check_method(method: str, options: dict[str, Any]) -> None:
+    check_choice("fusion method", method, FILTERS)
+    defaults = FILTERS[method].__init__.__kwdefaults__
+    for name, value in options.items():
+        if name not in defaults:
+            raise GloveError(
+                f"{method} has no option {name!r}.", fix=f"Its options are: {listing(defaults)}."
+            )
+        if isinstance(defaults[name], bool):
+            check_choice(name, value, (True, False))
+        elif not (isinstance(value, Real) and 0 <= float(value) < math.inf and (value or name == "beta")):
+            raise GloveError(f"{name} must be a positive number, but is {value!r}.")
+
+
+class OrientationTracker:
+    """Runs one filter over named sensors; `magnetic` says which of them have a magnetometer."""
+
+    def __init__(
+        self, sensors: Sequence[str], magnetic: Sequence[bool], rate_hz: float, method: str, **options: Any
+    ) -> None:
+        self._sensors = sensors
+        # Madgwick's filter is there to be compared with, so it takes repeated samples as the original does.
+        self._bridge = Bridge(len(sensors), rate_hz, skip_repeats=method != "madgwick")
+        self._filter = FILTERS[method](len(sensors), rate_hz, **options)
+        self._unreported = np.ones((len(sensors), 3), dtype=bool)
+        self._unreported[:, MAG] = magnetic
+        self._running = np.zeros(len(sensors), dtype=bool)
+        self._previous = np.tile(IDENTITY, (len(sensors), 1))
+        self._heading_offsets: dict[int, np.ndarray] = {}
+
+    def push(self, times: np.ndarray, readings: np.ndarray, where: str = "") -> np.ndarray:
+        """`(frames, sensors, 4)` from `(frames, sensors, 9)` gyr, acc and mag, whose holes are filled."""
+        if not len(times):
+            return np.empty((0, len(self._sensors), 4))
+        frames = self._bridge.push(np.ascontiguousarray(times, dtype=float), readings)
+        orientations = self._filter.run(frames)
+        if self._heading_offsets or frames.starts.any():
+            self._join_restarts(frames, orientations)
+        self._previous = orientations[-1].copy()
+        self._report_losses(f"{where}: " if where else "")
+        return orientations
+
+    def _join_restarts(self, frames: Frames, orientations: np.ndarray) -> None:
+        """Keep the quaternion's sign over a fresh start, and the heading if there is no field to give it."""
+        for sensor, offset in self._heading_offsets.items():
+            end = np.append(np.flatnonzero(frames.starts[sensor]), len(orientations))[0]
+            orientations[:end, sensor] = multiply(offset, orientations[:end, sensor])
+        for sensor in np.flatnonzero(frames.starts.any(axis=1)).tolist():
+            if not self._running[sensor] and np.count_nonzero(frames.starts[sensor]) == 1:
+                self._running[sensor] = True
+                continue
+            bounds = [*np.flatnonzero(frames.starts[sensor]).tolist(), len(orientations)]
+            for first, end in pairwise(bounds):
+                if self._running[sensor]:
+                    before = orientations[first - 1, sensor] if first else self._previous[sensor]
+                    jump = multiply(before, conjugate(orientations[first, sensor]))
+                    kept = [1, 0, 0, 0] if frames.mag[sensor, first].any() else [1, 0, 0, 1]
+                    offset = self._heading_offsets[sensor] = normalized(jump * kept)
+                    orientations[first:end, sensor] = multiply(offset, orientations[first:end, sensor])
+                self._running[sensor] = True
+
+    def _report_losses(self, where: str) -> None:
+        lost_at = self._bridge.lost_at
+        news = self._unreported & ~np.isnan(lost_at)
+        if not news.any():
+            return
+        # A sensor that drops out loses all three, which is one piece of news.
+        self._unreported &= ~(news | news[:, [GYR]])
+        news[news[:, GYR], ACC:] = False
+        for kind, loss in _LOSSES.items():
+            if news[:, kind].any():
+                names = listing(
+                    self._sensors[sensor] or "the sensor" for sensor in np.flatnonzero(news[:, kind])
+                )
+                warn(f"{where}from {lost_at[news[:, kind], kind].min():.2f} s, {names} {loss}.")
