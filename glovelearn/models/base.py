@@ -1,0 +1,186 @@
+"""The base of all models: input checks, labels, and confidence calibrated on held-out scores."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.recording import Recording
+from glovelearn.core.samples import as_recordings, check_finite, flattened, is_matrix
+from glovelearn.core.step import in_fitted_order
+from glovelearn.models.confidence import fit_temperature, probabilities
+from glovelearn.models.folds import InnerFolds
+
+# What a model computes on: a `(samples, features)` matrix, or `(frames, channels)` arrays for DTW.
+Inputs = Any
+
+# Samples scored at a time, which bounds the memory of a prediction.
+_BATCH = 2048
+# Sums of squares of larger values overflow the single precision in which DTW and trees work.
+_LARGEST_VALUE = 1e15
+
+
+class HeldOut(NamedTuple):
+    """Scores of training samples, each from a model that saw neither the sample nor its group."""
+
+    rows: np.ndarray  # (held out,) positions in the training set
+    labels: np.ndarray  # (held out,) indices into classes_
+    scores: np.ndarray  # (held out, classes)
+
+
+class Classifier(ClassifierMixin, BaseEstimator):
+    """A subclass writes `_check_settings`, `_learn` and `_scores`, and keeps only plain arrays."""
+
+    # Few where each costs a fit, more where a closed form gives them.
+    _inner_folds: ClassVar[int] = 5
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Learn from a matrix or a list of series. `groups`, usually wearers, are held out whole."""
+        self._check_settings()
+        inputs = self._inputs(X, fitting=True)
+        labels = self._learn_classes(y, len(inputs))
+        if groups is not None and np.shape(groups) != labels.shape:
+            raise GloveError(f"{np.size(groups)} groups for {len(labels)} samples.")
+        self.check_size(len(labels))
+        folds = InnerFolds.of(labels, None if groups is None else np.asarray(groups, str), self._inner_folds)
+        rows = np.flatnonzero(folds.held_out)
+        self._held_out = HeldOut(rows, labels[rows], self._learn(inputs, folds)[rows])
+        if len(rows):
+            self.temperature_ = fit_temperature(self._held_out.scores, self._held_out.labels)
+        else:  # one sample per class
+            self.temperature_ = fit_temperature(self._scores(inputs), labels, evidence=1)
+        return self
+
+    def class_scores(self, X: Any) -> np.ndarray:
+        """Raw scores, `(samples, classes)` in the order of `classes_`; the highest wins."""
+        check_is_fitted(self, "temperature_")
+        inputs = self._inputs(X, fitting=False)
+        return np.concatenate(
+            [self._scores(inputs[at : at + _BATCH]) for at in range(0, len(inputs), _BATCH)]
+        )
+
+    def predict(self, X: Any) -> np.ndarray:
+        winners = self.class_scores(X).argmax(axis=1)
+        return self.classes_[winners]
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        return probabilities(self.class_scores(X), self.temperature_)
+
+    def held_out(self) -> HeldOut:
+        """The scores that calibrated this model. They are there after `fit`, but not in a model file."""
+        return self._held_out
+
+    def check_size(self, n_samples: int) -> None:
+        """Refuse a training set whose fit would not fit in memory."""
+
+    @property
+    def takes_series(self) -> bool:
+        """Whether samples are compared as series of any length, rather than as vectors."""
+        return False
+
+    def _check_settings(self) -> None:
+        raise NotImplementedError
+
+    def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
+        """Set the learned attributes and return held-out scores, `(samples, classes)`."""
+        raise NotImplementedError
+
+    def _scores(self, inputs: Inputs) -> np.ndarray:
+        raise NotImplementedError
+
+    def _learn_classes(self, y: Any, n_samples: int) -> np.ndarray:
+        if y is None:
+            raise GloveError("a model requires y to be passed, but the target y is None.")
+        with _as_glove_error():
+            y = column_or_1d(y, warn=True)
+            if y.dtype.kind != "U":  # text is always a class, however few samples each has
+                check_classification_targets(y)
+        if len(y) != n_samples:
+            raise GloveError(f"{len(y)} labels for {n_samples} samples.")
+        classes, labels = np.unique(y, return_inverse=True)
+        if len(classes) < 2:
+            raise GloveError(
+                f"the training samples have only one class, {str(classes[0])!r}.",
+                fix="Give at least two gestures; check data.pattern or data.label_column.",
+            )
+        self.classes_ = np.array(classes.tolist()) if classes.dtype == object else classes
+        return labels
+
+    def _inputs(self, X: Any, *, fitting: bool) -> Inputs:
+        if fitting:
+            self.channels_ = None
+        if _holds_series(X):
+            recordings = as_recordings(X)
+            if fitting:
+                self.channels_ = recordings[0].channels
+            if self.channels_ is not None:
+                recordings = [in_fitted_order(recording, self.channels_) for recording in recordings]
+            if self.takes_series:
+                return self._series(recordings, fitting)
+            X = flattened(recordings)
+            if not fitting and X.shape[1] != self.n_features_in_:
+                raise GloveError(
+                    f"{len(recordings[0])} frames give {X.shape[1]} values, but the model takes"
+                    f" {self.n_features_in_}.",
+                    recordings[0].source,
+                    "Train again with the step `statistics` or `resample: {length: 32}`, or a DTW model.",
+                )
+        with _as_glove_error():
+            matrix = validate_data(self, X, reset=fitting, dtype=np.float64, ensure_all_finite=False)
+        usable = (matrix.max(axis=1) <= _LARGEST_VALUE) & (matrix.min(axis=1) >= -_LARGEST_VALUE)
+        if not usable.all():
+            row = int(usable.argmin())
+            _refuse_values(Recording.from_array(matrix[row : row + 1], source=f"sample {row}"))
+        return list(matrix[:, None]) if self.takes_series else matrix
+
+    def _series(self, recordings: list[Recording], fitting: bool) -> list[np.ndarray]:
+        if fitting:
+            self.n_features_in_ = len(recordings[0].channels)
+        for recording in recordings:
+            if len(recording.channels) != self.n_features_in_:
+                raise GloveError(
+                    f"{len(recording.channels)} channels, but the model has {self.n_features_in_}.",
+                    recording.source,
+                )
+            if not np.abs(recording.values).max() <= _LARGEST_VALUE:
+                _refuse_values(recording)
+        return [recording.values for recording in recordings]
+
+
+def scores_by_refitting(
+    score: Callable[[np.ndarray, np.ndarray], np.ndarray], folds: InnerFolds
+) -> np.ndarray:
+    """Held-out scores, where `score(train, test)` fits on some rows and scores others."""
+    scores = np.zeros_like(folds.targets)
+    for train, test in folds:
+        scores[test] = score(train, test)
+    return scores
+
+
+def _holds_series(X: Any) -> bool:
+    if isinstance(X, np.ndarray):
+        return X.ndim == 3 or (X.dtype == object and X.ndim == 1)
+    return isinstance(X, list | tuple) and not is_matrix(X) and not (X and np.isscalar(X[0]))
+
+
+def _refuse_values(recording: Recording) -> None:
+    check_finite(recording)
+    frame, column = np.unravel_index(np.abs(recording.values).argmax(), recording.values.shape)
+    raise GloveError(
+        f"channel {recording.names[column]!r} is {recording.values[frame, column]:.3g}, which is too large.",
+        f"{recording.source or 'sample'}, frame {frame + 1}",
+        "Put the step `standardize` first, or leave the channel out with data.channels.",
+    )
+
+
+@contextmanager
+def _as_glove_error() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise GloveError(str(error)) from error

@@ -1,0 +1,203 @@
+"""The kernels, and what the kernel ELM and the SVM share: settings, the search for gamma, prediction."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError, check_choice, warn
+from glovelearn.core.samples import pick
+from glovelearn.models.base import Inputs
+from glovelearn.models.folds import InnerFolds
+from glovelearn.models.memory import check_memory
+from glovelearn.models.references import ReferenceClassifier
+from glovelearn.models.ridge import Method, is_semidefinite
+from glovelearn.models.search import SEARCH_SAMPLES, descend, held_out_loss
+from glovelearn.models.settings import check_count, check_positive_or_auto, is_number
+
+# Each kernel is a function of one pairwise matrix that depends on neither gamma nor C.
+KERNEL_METRICS = {
+    "linear": "dot",
+    "polynomial": "dot",
+    "rbf": "euclidean",
+    "laplacian": "cityblock",
+    "sigmoid": "dot",
+    "dtw_rbf": "dtw",
+    "precomputed": "",
+}
+SOLVES = ("stable", "clip", "paper")
+
+# Multiples of the gamma at which a typical pair of samples has an exponent of one.
+_GAMMA_LADDER = 2.0 ** np.arange(-7, 7)
+
+
+class KernelClassifier(ReferenceClassifier):
+    """Scores are `kernel(sample, references) @ weights_ + intercepts_`, with `gamma_` and `C_` as chosen."""
+
+    # Values of C tried for a kernel whose diagonal is one, and where the search starts.
+    _C_ladder: ClassVar[np.ndarray]
+    _C_start: ClassVar[float]
+    _search_samples: ClassVar[int] = SEARCH_SAMPLES
+
+    def __init__(
+        self,
+        kernel: str = "rbf",
+        C: float | str = "auto",
+        gamma: float | str = "auto",
+        window: int | float | None = None,
+        solve: str = "stable",
+        degree: int = 3,
+        coef0: float = 1.0,
+    ) -> None:
+        self.kernel = kernel
+        self.C = C
+        self.gamma = gamma
+        self.window = window
+        self.solve = solve
+        self.degree = degree
+        self.coef0 = coef0
+
+    def check_size(self, n_samples: int) -> None:
+        # The kernel, a matrix to factorise and blocks of them; an eigendecomposition adds three more.
+        matrices = 3 if self.solve == "stable" else 6
+        check_memory(
+            matrices * 8 * n_samples**2,
+            f"the kernel matrix of {n_samples:,} samples",
+            "Train on fewer samples, or use the model `elm`, whose memory grows only in step with them.",
+        )
+
+    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> Callable[[float], np.ndarray]:
+        """A function from C to held-out scores."""
+        raise NotImplementedError
+
+    def _solve(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> np.ndarray:
+        """Set `weights_` and `intercepts_` for `C_`, and return held-out scores."""
+        raise NotImplementedError
+
+    @property
+    def _metric(self) -> str:
+        return KERNEL_METRICS.get(str(self.kernel), "")
+
+    def _check_settings(self) -> None:
+        check_choice("kernel", self.kernel, KERNEL_METRICS)
+        check_choice("solve", self.solve, SOLVES)
+        check_positive_or_auto("C", self.C)
+        check_positive_or_auto("gamma", self.gamma)
+        check_count("degree", self.degree)
+        if not is_number(self.coef0):
+            raise GloveError(f"coef0 is {self.coef0!r}.", fix="Give a number.")
+
+    def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
+        precomputed = self.kernel == "precomputed"
+        pairs = _checked_kernel(inputs) if precomputed else self._pairwise(inputs)
+        method = self._method(pairs)
+        self.gamma_, self.C_ = self._choose(pairs, folds, method)
+        kernel = self._kernel(pairs, self.gamma_)
+        del pairs
+        if self.solve == "paper" and not self._known_semidefinite and not is_semidefinite(kernel):
+            warn(
+                f"the {self.kernel} kernel has negative eigenvalues on these samples, so with `solve: paper`"
+                " accuracy can collapse at some values of C. The default, `solve: stable`, is safe."
+            )
+        scores = self._solve(kernel, folds, method)
+        self.weights_: np.ndarray
+        self.intercepts_: np.ndarray
+        if precomputed:
+            self._keep_references(np.empty((0, 0)))
+        else:
+            used = np.flatnonzero(self.weights_.any(axis=1)) if self.weights_.any() else np.arange(1)
+            self.weights_ = self.weights_[used]
+            self._keep_references(pick(inputs, used))
+        return scores
+
+    def _scores(self, inputs: Inputs) -> np.ndarray:
+        pairs = inputs if self.kernel == "precomputed" else self._to_references(inputs)
+        return self._kernel(pairs, self.gamma_) @ self.weights_ + self.intercepts_
+
+    @property
+    def _known_semidefinite(self) -> bool:
+        return self.kernel in ("linear", "rbf", "laplacian") or (
+            self.kernel == "polynomial" and self.coef0 >= 0
+        )
+
+    def _method(self, pairs: np.ndarray) -> Method:
+        if self.solve == "paper" or self._known_semidefinite:
+            return "ordinary"
+        if self.kernel == "precomputed" and is_semidefinite(pairs):
+            return "ordinary"
+        return "rows" if self.solve == "stable" else "clip"
+
+    def _choose(self, pairs: np.ndarray, folds: InnerFolds, method: Method) -> tuple[float, float]:
+        """Gamma and C: as given, or those of the least held-out loss on an even subsample."""
+        rows, folds = folds.thinned(self._search_samples)
+        pairs = pairs[np.ix_(rows, rows)]
+        if self.gamma != "auto":
+            gammas, usual = [float(self.gamma)], 1.0
+        elif self.kernel in ("linear", "precomputed"):
+            gammas, usual = [1.0], 1.0
+        else:
+            usual = self._usual_gamma(pairs)
+            gammas = list(usual * _GAMMA_LADDER)
+        if self.C != "auto" and len(gammas) == 1:
+            return gammas[0], float(self.C)
+
+        best_C: dict[float, float] = {}
+
+        def loss_at(gamma: float) -> float:
+            kernel = self._kernel(pairs, gamma)
+            scores_at = self._solver(kernel, folds, method)
+            size = float(np.abs(kernel.diagonal()).mean()) or 1.0
+            unit = 1 / size**2 if method == "rows" else 1 / size
+            ladder = list(unit * self._C_ladder) if self.C == "auto" else [float(self.C)]
+            # Neighbouring gammas favour similar values of C, so each walk starts where the nearest ended.
+            nearest = min(best_C, key=lambda tried: abs(np.log(tried / gamma)), default=None)
+            start = unit * self._C_start if nearest is None else best_C[nearest]
+            best_C[gamma], loss = descend(lambda C: held_out_loss(scores_at(C), folds), ladder, start)
+            return loss
+
+        gamma, _ = descend(loss_at, gammas, usual)
+        return gamma, best_C[gamma]
+
+    def _usual_gamma(self, pairs: np.ndarray) -> float:
+        sizes = pairs.diagonal() if self._metric == "dot" else pairs
+        positive = sizes[sizes > 0]
+        typical = float(np.median(positive)) if len(positive) else 1.0
+        return 1 / typical**2 if self.kernel in ("rbf", "dtw_rbf") else 1 / typical
+
+    def _kernel(self, pairs: np.ndarray, gamma: float) -> np.ndarray:
+        """The kernel's values from its pairwise matrix, which is left as it was."""
+        if self.kernel in ("linear", "precomputed"):
+            return pairs
+        values = pairs.astype(float)
+        if self._metric != "dot":
+            if self.kernel != "laplacian":
+                values *= values
+            values *= -gamma
+            # Products of smaller values would be subnormal numbers, which are many times slower.
+            return np.exp(np.maximum(values, -100, out=values), out=values)
+        values *= gamma
+        values += self.coef0
+        if self.kernel == "sigmoid":
+            return np.tanh(values, out=values)
+        if self.degree * np.log10(max(values.max(), -values.min(), 1)) > 100:
+            raise GloveError(
+                f"the polynomial kernel overflows at degree {self.degree} and gamma {gamma:.3g}.",
+                fix="Lower either, or put the step `standardize` first.",
+            )
+        return np.power(values, self.degree, out=values)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = self.kernel == "precomputed"
+        return tags
+
+
+def _checked_kernel(matrix: np.ndarray) -> np.ndarray:
+    fix = "Give the kernel's value for every pair of training samples, or choose another kernel."
+    if matrix.shape[0] != matrix.shape[1]:
+        raise GloveError(
+            f"a precomputed kernel must be a square matrix, but this is {matrix.shape}.", fix=fix
+        )
+    if np.abs(matrix - matrix.T).max() > 1e-4 * np.abs(matrix).max():
+        raise GloveError("a precomputed kernel must be symmetric, but this one is not.", fix=fix)
+    return matrix

@@ -1,0 +1,53 @@
+"""The base of models that compare a sample with stored ones."""
+
+from typing import Any
+
+import numpy as np
+
+from glovelearn.models.base import Classifier, Inputs
+from glovelearn.models.distances import pairwise, prepared_series
+
+
+class ReferenceClassifier(Classifier):
+    """`references_` is `(references, features)`. For DTW it is all their frames end to end,
+    `(frames, channels)`, and `reference_lengths_` says how many belong to each."""
+
+    window: Any
+    # The arrays and window that were last prepared for DTW, and the result. Rebuilt after loading.
+    _prepared: tuple[np.ndarray, Any, Any] | None = None
+
+    @property
+    def _metric(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def takes_series(self) -> bool:
+        return self._metric == "dtw"
+
+    def references(self) -> Inputs:
+        """The stored samples: a matrix, or a list of `(frames, channels)` arrays."""
+        if self.reference_lengths_ is None:
+            return self.references_
+        return np.split(self.references_, np.cumsum(self.reference_lengths_)[:-1])
+
+    def _keep_references(self, inputs: Inputs) -> None:
+        if self.takes_series:
+            self.references_ = np.concatenate(inputs, dtype=np.float32)
+            self.reference_lengths_: np.ndarray | None = np.array([len(series) for series in inputs])
+        else:
+            self.references_, self.reference_lengths_ = np.array(inputs), None
+
+    def _pairwise(self, X: Inputs, Y: Inputs = None) -> np.ndarray:
+        return pairwise(self._metric, X, Y, self.window)
+
+    def _to_references(self, inputs: Inputs) -> np.ndarray:
+        if not self.takes_series:
+            return self._pairwise(inputs, self.references_)
+        prepared = self._prepared
+        if prepared is None or prepared[0] is not self.references_ or prepared[1] != self.window:
+            prepared = self.references_, self.window, prepared_series(self.references(), self.window)
+            self._prepared = prepared
+        return self._pairwise(inputs, prepared[2])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_prepared"}

@@ -1,0 +1,108 @@
+"""Kernel ridge solves, each with its leave-group-out scores in closed form.
+
+With G = (K + sI)⁻¹ and A = GT, a model fitted without the rows g scores them T_g − G_gg⁻¹A_g. The
+ordinary solve has the shift s = 1/C, and breaks down where that meets a negative eigenvalue. Ridge on the
+kernel's rows, (K² + I/C)⁻¹KT, is the real part of the same solve with s = i/√C, which no eigenvalue can
+cancel. So the one formula is exact for both, with a group's rows and its columns left out.
+"""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from glovelearn.models.folds import InnerFolds
+
+# ordinary: (K + I/C)⁻¹T; rows: (K² + I/C)⁻¹KT; clip: ordinary, on K's positive eigenvalues alone.
+Method = Literal["ordinary", "rows", "clip"]
+
+
+class Spectrum:
+    """One eigendecomposition of a kernel matrix, which serves every C."""
+
+    def __init__(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> None:
+        self.values, self.vectors = np.linalg.eigh(kernel)
+        self.folds, self.method = folds, method
+        self.projected_targets = self.vectors.T @ folds.targets
+
+    def solve(self, C: float) -> tuple[np.ndarray, np.ndarray]:
+        """Weights and held-out scores, both `(samples, classes)`."""
+        values = np.maximum(self.values, 0) if self.method == "clip" else self.values
+        # A ridge below the eigenvalues' rounding error would only amplify that error.
+        noise = np.finfo(float).eps * len(values) * np.abs(values).max()
+        shift = 1j * max(C**-0.5, noise) if self.method == "rows" else max(1 / C, noise)
+        gains = 1 / (values + shift)
+        dual = _times(self.vectors, gains[:, None] * self.projected_targets)
+
+        def inverse_block(rows: np.ndarray) -> np.ndarray:
+            part = self.vectors[rows]
+            return _times(part, gains[:, None] * part.T)
+
+        scores = _held_out_scores(dual, inverse_block, self.folds)
+        if self.method == "clip":  # this projects the rows of later samples as the kernel's were
+            dual = self.vectors @ ((gains * (self.values > noise))[:, None] * self.projected_targets)
+        return dual.real.copy(), scores
+
+
+def solve_ridge(
+    kernel: np.ndarray, folds: InnerFolds, method: Method, C: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `Spectrum.solve`, but several times faster for one C wherever a Cholesky factor exists."""
+    inverse = None
+    if method != "clip":
+        inverse = _shifted_inverse(kernel @ kernel.T if method == "rows" else kernel.copy(), 1 / C)
+    if inverse is None:
+        return Spectrum(kernel, folds, method).solve(C)
+    dual = inverse @ folds.targets
+    if method == "ordinary":
+        return dual, _held_out_scores(dual, lambda rows: inverse[np.ix_(rows, rows)], folds)
+
+    # (K + sI)⁻¹ = (K − sI)(K² + I/C)⁻¹, so the heavy work stays real.
+    shift, weights = 1j * C**-0.5, kernel @ dual
+
+    def inverse_block(rows: np.ndarray) -> np.ndarray:
+        part = inverse[rows]
+        return kernel[rows] @ part.T - shift * part[:, rows]
+
+    return weights, _held_out_scores(weights - shift * dual, inverse_block, folds)
+
+
+def is_semidefinite(kernel: np.ndarray) -> bool:
+    """Whether no eigenvalue is negative by more than single-precision rounding explains."""
+    from scipy.linalg.lapack import dpotrf
+
+    shifted = kernel.copy()
+    shifted.flat[:: len(kernel) + 1] += 1e-7 * np.linalg.norm(kernel) + np.finfo(float).tiny
+    return bool(dpotrf(shifted.T, overwrite_a=True, clean=False)[1] == 0)
+
+
+def _shifted_inverse(matrix: np.ndarray, ridge: float) -> np.ndarray | None:
+    """(matrix + ridge·I)⁻¹ in `matrix`'s memory; None unless that is safely positive definite."""
+    from scipy.linalg.lapack import dpotrf, dpotri
+
+    if ridge < 1e-13 * np.linalg.norm(matrix):
+        return None
+    matrix.flat[:: len(matrix) + 1] += ridge
+    # The transpose is the same matrix in Fortran order, which LAPACK overwrites rather than copies.
+    factor, failed = dpotrf(matrix.T, overwrite_a=True, clean=False)
+    if failed:
+        return None
+    inverse = dpotri(factor, overwrite_c=True)[0].T
+    for row in range(len(inverse) - 1):  # LAPACK fills one triangle
+        inverse[row, row + 1 :] = inverse[row + 1 :, row]
+    return inverse
+
+
+def _held_out_scores(
+    dual: np.ndarray, inverse_block: Callable[[np.ndarray], np.ndarray], folds: InnerFolds
+) -> np.ndarray:
+    scores = folds.targets
+    for _, rows in folds:
+        scores[rows] -= np.linalg.solve(inverse_block(rows), dual[rows]).real
+    return scores
+
+
+def _times(real: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """`real @ other` without making `real` complex, which would double the work."""
+    other = np.ascontiguousarray(other)
+    return (real @ other.view(float)).view(other.dtype)
