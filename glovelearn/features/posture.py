@@ -34,7 +34,7 @@ class Posture(Step):
 
 
 def mean_rotation(quaternions: np.ndarray) -> np.ndarray:
-    """`(sensors, 4)` from `(frames, sensors, 4)`: the leading eigenvector of Σ q qᵀ, in which signs cancel."""
+    """`(sensors, 4)` from `(frames, sensors, 4)`: the leading eigenvector of Σ q qᵀ, where signs cancel."""
     by_sensor = quaternions.transpose(1, 0, 2)
     scatter = by_sensor.transpose(0, 2, 1) @ by_sensor
     scatter[:, 0, 0] += 1e-12  # a sensor that sent only zeros gets the identity

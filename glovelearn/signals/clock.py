@@ -41,6 +41,13 @@ def rising_times(times: np.ndarray) -> np.ndarray:
     return np.interp(frames, firsts, stamps) + period * np.maximum(frames - firsts[-1], 0)
 
 
+def neighbours(times: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each wanted time, the frame before it and the share of the way to the next frame."""
+    position = np.interp(wanted, times, np.arange(len(times)))
+    before = np.minimum(position.astype(int), len(times) - 2)
+    return before, position - before
+
+
 def check_times(recording: Recording) -> None:
     bad = np.flatnonzero(~np.isfinite(recording.times))
     if len(bad):

@@ -10,7 +10,7 @@ from glovelearn.core.rotations import normalized, slerp
 from glovelearn.core.samples import Samples, as_recordings, is_matrix
 from glovelearn.core.step import Step
 from glovelearn.signals.arguments import check_count, check_flag, check_positive
-from glovelearn.signals.clock import check_times, rising_times, stretches
+from glovelearn.signals.clock import check_times, neighbours, rising_times, stretches
 from glovelearn.signals.continuity import quaternion_columns, wrapped_like, wrapping_columns
 
 MAX_LENGTH = 100_000
@@ -110,7 +110,7 @@ class Resample(Step):
         if len(angles):
             values = measured.astype(float)
             values[:, angles] = np.unwrap(measured[:, angles], axis=0)
-        before, fraction = _neighbours(times, grid)
+        before, fraction = neighbours(times, grid)
         if self.antialias and 1 < len(grid) <= len(times) / 2:
             result = _averaged(times, values, grid)
         else:
@@ -121,13 +121,6 @@ class Resample(Step):
             start, end = normalized(measured[np.stack([before, before + 1])][..., self.quaternion_columns_])
             result[:, self.quaternion_columns_] = slerp(start, end, fraction[:, None])
         return result
-
-
-def _neighbours(times: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each wanted time, the frame before it and the share of the way to the next frame."""
-    position = np.interp(wanted, times, np.arange(len(times)))
-    before = np.minimum(position.astype(int), len(times) - 2)
-    return before, position - before
 
 
 def _linear(values: np.ndarray, before: np.ndarray, fraction: np.ndarray) -> np.ndarray:
@@ -141,4 +134,4 @@ def _averaged(times: np.ndarray, values: np.ndarray, grid: np.ndarray) -> np.nda
     # Intervals narrow at the ends, so that they stay centred and a ramp stays a ramp.
     widths = np.minimum(grid[1] - grid[0], 2 * np.minimum(grid - times[0], times[-1] - grid))
     offsets = (np.arange(points) + 0.5) / points - 0.5
-    return _linear(values, *_neighbours(times, grid + offsets[:, None] * widths)).mean(axis=0)
+    return _linear(values, *neighbours(times, grid + offsets[:, None] * widths)).mean(axis=0)
