@@ -1,6 +1,8 @@
 import os
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
@@ -29,3 +31,31 @@ def cli(tmp_path, monkeypatch):
         return CliRunner().invoke(app, [str(item) for item in arguments], catch_exceptions=False, **options)
 
     return run
+
+
+@pytest.fixture
+def small_study(tmp_path):
+    """A config, and beside it recordings/<subject>/<label>/<take>.csv of three distinct movements."""
+    generator = np.random.default_rng(0)
+    for subject, (label, cycles), take in product(
+        "abcd", {"tap": 1, "wave": 2, "shake": 4}.items(), range(4)
+    ):
+        times = np.arange(generator.integers(30, 45)) / 50
+        phase = 2 * np.pi * cycles * times / times[-1]
+        values = np.c_[np.sin(phase), 500 + 40 * np.cos(phase)] + generator.normal(0, 0.1, (len(times), 2))
+        file = tmp_path / "recordings" / subject / label / f"{take}.csv"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        rows = np.c_[times, values, np.full(len(times), 7)]
+        np.savetxt(file, rows, "%.4f", ",", header="time (s),flex_1,flex_2,flex_3", comments="")
+    config = tmp_path / "small.yaml"
+    config.write_text(
+        "data:\n"
+        "  path: recordings\n"
+        '  pattern: "{subject}/{label}/*.csv"\n'
+        "model:\n"
+        "  name: kernel_elm\n"
+        "  kernel: dtw_rbf\n"
+        "tracking:\n"
+        "  enabled: false\n"
+    )
+    return config

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
-from glovelearn.core.recording import Channel, Recording
+from glovelearn.core.recording import Channel, Recording, matching_columns
 
 Kind = Literal["static", "dynamic"]
 _PER_SAMPLE = ("labels", "subjects", "sessions", "takes")
@@ -66,6 +66,14 @@ class Dataset:
             name: getattr(self, name)[chosen] for name in _PER_SAMPLE if getattr(self, name) is not None
         }
         return replace(self, samples=[self.samples[row] for row in chosen], **columns)
+
+    def select(self, patterns: str | Sequence[str]) -> "Dataset":
+        """The channels that match shell-style `patterns`."""
+        columns = matching_columns(self.channels, patterns)
+        channels = tuple(self.channels[column] for column in columns)
+        return replace(
+            self, samples=[item.with_values(item.values[:, columns], channels) for item in self.samples]
+        )
 
     def joined(self, other: "Dataset") -> "Dataset":
         """Both sets in one. A detail that either lacks is dropped."""

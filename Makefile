@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# Each test process gets one BLAS thread, as there is one process per core.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+
+.PHONY: install demo test test-slow lint bench reproduce
+
+install: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: install
+	$(BIN)/glovelearn train configs/elm_dtw.yaml
+
+test: $(VENV)/.dev
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# `make bench-dtw` runs experiments/bench_dtw.py, and so on.
+bench: $(patsubst experiments/bench_%.py,bench-%,$(wildcard experiments/bench_*.py))
+reproduce: $(patsubst experiments/reproduce_%.py,reproduce-%,$(wildcard experiments/reproduce_*.py))
+
+bench-%: $(VENV)/.dev
+	$(BIN)/python experiments/bench_$*.py
+
+reproduce-%: $(VENV)/.dev
+	$(BIN)/python experiments/reproduce_$*.py

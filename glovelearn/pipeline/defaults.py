@@ -1,0 +1,39 @@
+"""The steps used when a config names none. They follow from the kind, the channels and the model."""
+
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.dataset import Dataset
+from glovelearn.core.recording import sensor_columns
+from glovelearn.pipeline.building import StepEntry
+
+# Below this, a 5-frame median would erase movement rather than spikes.
+_FRAMES_FOR_MEDIAN = 64
+_LOWEST_RAW_EMG_RATE = 100.0
+
+
+def default_steps(dataset: Dataset, model: dict[str, Any]) -> list[StepEntry]:
+    if model.get("kernel") == "precomputed":
+        return []
+    steps: list[StepEntry] = ["emg_envelope"] if _has_raw_emg(dataset) else []
+    oriented = any(sensor_columns(dataset.channels, quantity) for quantity in ("quat", "euler"))
+    orientation: list[StepEntry] = ["relative_orientation"] if oriented else []
+    if dataset.kind == "static":
+        return [*steps, "posture", *orientation, "standardize"]
+    steps += orientation
+    if np.median([len(sample) for sample in dataset.samples]) >= _FRAMES_FOR_MEDIAN:
+        steps.append({"median_filter": {"width": 5}})
+    # A model of vectors sees the frames side by side, and does better with few of them.
+    warps = model.get("kernel") == "dtw_rbf" or model.get("metric") == "dtw"
+    return [*steps, {"resample": {"length": 32 if warps else 12}}, "standardize"]
+
+
+def _has_raw_emg(dataset: Dataset) -> bool:
+    """Raw EMG is fast and swings about its mean from frame to frame; a sensor's own envelope does not."""
+    columns = [column for column, channel in enumerate(dataset.channels) if channel.quantity == "emg"]
+    first = dataset.samples[0]
+    if not columns or (first.rate_hz or 0) < _LOWEST_RAW_EMG_RATE:
+        return False
+    above = first.values[:, columns] > first.values[:, columns].mean(axis=0)
+    return bool(np.mean(above[1:] != above[:-1]) > 0.15)

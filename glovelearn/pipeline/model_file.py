@@ -1,0 +1,128 @@
+"""`model.glove`: a zip of `model.json` and numbered `.npy` arrays. With no pickle, it runs no code."""
+
+import json
+import math
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from glovelearn import __version__
+from glovelearn.core.errors import GloveError
+from glovelearn.core.files import atomic_file
+from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.state import UnknownPartError, decode, encode
+
+FORMAT = "glovelearn-model"
+FORMAT_VERSION = 1
+
+MAX_ENTRIES = 20_000
+MAX_JSON_BYTES = 32 * 2**20
+MAX_TOTAL_BYTES = 16 * 2**30
+# Our own files are not compressed; this leaves room for one that somebody zipped again.
+MAX_EXPANSION = 100
+
+_MANIFEST = "model.json"
+_ENTRY = re.compile(r"model\.json|arrays/(\d+\.npy)?")
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError,
+    ValueError, LookupError, TypeError, AttributeError, OverflowError,
+)  # fmt: skip
+_UPGRADE = "Upgrade glovelearn to open it."
+
+
+def save_model(recogniser: Recogniser, path: str | Path, *, overwrite: bool = False) -> None:
+    with atomic_file(path, overwrite=overwrite) as draft, draft.open("wb") as file:
+        write_model(recogniser, file)
+
+
+def write_model(recogniser: Recogniser, file: BinaryIO) -> None:
+    if not isinstance(recogniser, Recogniser):
+        raise GloveError(
+            "only a Recogniser can be saved.", fix="Fit Recogniser(steps, model), and save that."
+        )
+    check_is_fitted(recogniser, "model_")
+    arrays: list[np.ndarray] = []
+    manifest = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "written_by": __version__,
+        "recogniser": encode(recogniser, arrays),
+    }
+    # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, allow_nan=False))
+        for index, array in enumerate(arrays):
+            with archive.open(zipfile.ZipInfo(f"arrays/{index}.npy"), "w", force_zip64=True) as entry:
+                np.lib.format.write_array(entry, array, allow_pickle=False)
+
+
+def load_model(path: str | Path) -> Recogniser:
+    """Open a model file, or the one in a folder that `train` wrote."""
+    path = Path(path)
+    if path.is_dir():
+        path = path / "model.glove"
+    if not path.is_file():
+        raise GloveError("there is no such model file.", path, "`glovelearn train` writes one.")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check_entries(archive, path)
+            return _read(archive, path)
+    except GloveError:
+        raise
+    except UnknownPartError as error:
+        raise GloveError(f"uses {error}, which glovelearn {__version__} lacks.", path, _UPGRADE) from error
+    except _DAMAGE as error:
+        raise GloveError(
+            f"is cut off, damaged or not a glovelearn model ({error}).", path, "Copy or train it again."
+        ) from error
+
+
+def _check_entries(archive: zipfile.ZipFile, path: Path) -> None:
+    entries = archive.infolist()
+    total = sum(entry.file_size for entry in entries)
+    allowed = min(MAX_TOTAL_BYTES, max(MAX_JSON_BYTES, MAX_EXPANSION * path.stat().st_size))
+    if len(entries) > MAX_ENTRIES or total > allowed or archive.getinfo(_MANIFEST).file_size > MAX_JSON_BYTES:
+        raise GloveError(
+            f"claims {total:,} bytes in {len(entries):,} entries, past the limits for a model.", path
+        )
+
+
+def _read(archive: zipfile.ZipFile, path: Path) -> Recogniser:
+    with archive.open(_MANIFEST) as entry:
+        manifest = json.loads(entry.read(MAX_JSON_BYTES))
+    if manifest["format"] != FORMAT:
+        raise ValueError(f"its format is {manifest['format']!r:.40}")
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise GloveError(
+            f"has the newer format version {manifest['format_version']}; this glovelearn reads up to"
+            f" {FORMAT_VERSION}.",
+            path,
+            _UPGRADE,
+        )
+    for name in archive.namelist():
+        if not _ENTRY.fullmatch(name):
+            raise GloveError(f"holds the entry {name!r:.80}, which no glovelearn model has.", path)
+    # Popped, so that a crafted file cannot have one large array loaded over and over.
+    unread = {entry.filename: entry for entry in archive.infolist()}
+    recogniser = decode(
+        manifest["recogniser"], lambda index: _array(archive, unread.pop(f"arrays/{index}.npy"))
+    )
+    recogniser.describe()  # fails unless this is a whole, fitted recogniser
+    return recogniser
+
+
+def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> np.ndarray:
+    with archive.open(entry) as file:
+        old = np.lib.format.read_magic(file) == (1, 0)
+        shape, _, dtype = (
+            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        )(file)
+        if math.prod(shape) * max(dtype.itemsize, 1) != entry.file_size - file.tell():
+            raise ValueError(f"{entry.filename} does not hold the {shape} values that it claims")
+        file.seek(0)
+        return np.lib.format.read_array(file, allow_pickle=False)

@@ -1,0 +1,169 @@
+"""The trained pipeline: every step from raw channels to the decision."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils.validation import check_is_fitted, has_fit_parameter
+
+from glovelearn.core.dataset import Kind
+from glovelearn.core.errors import GloveError
+from glovelearn.core.recording import Recording
+from glovelearn.core.samples import Samples, as_recordings, is_matrix, pick
+from glovelearn.core.step import in_fitted_order
+from glovelearn.pipeline.names import name_of
+
+
+class Decision(NamedTuple):
+    label: str | None  # None when rejected
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Samples after the leading steps that learn nothing, which all folds can therefore share."""
+
+    steps: list[Any]
+    samples: Samples
+    seconds_per_sample: float
+
+    def subset(self, rows: np.ndarray) -> "Prepared":
+        return replace(self, samples=pick(self.samples, rows))
+
+
+class Recogniser(ClassifierMixin, BaseEstimator):
+    """`steps`, then `model`, with what is needed to feed them: the channels, and how their files are read.
+
+    With `windows` it is trained on windows, and labels a longer take by their mean probabilities.
+    """
+
+    def __init__(
+        self,
+        steps: Sequence[Any] = (),
+        model: Any = None,
+        *,
+        kind: Kind = "dynamic",
+        windows: dict[str, Any] | None = None,
+        reading: dict[str, Any] | None = None,
+        name: str = "",
+    ) -> None:
+        self.steps = steps
+        self.model = model
+        self.kind = kind
+        self.windows = windows
+        self.reading = reading
+        self.name = name
+
+    def prepare(self, X: Any) -> Prepared:
+        start = time.perf_counter()
+        samples: Samples = self._recordings(X)
+        fixed = [
+            clone(step) for step in takewhile(lambda step: not getattr(step, "learns", True), self.steps)
+        ]
+        for step in fixed:
+            samples = step.fit_transform(samples)
+        return Prepared(fixed, samples, (time.perf_counter() - start) / len(samples))
+
+    def fit(self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None) -> Self:
+        """`groups` (subjects) stay together in the model's own validation; `prepared` is `prepare(X)`."""
+        if self.model is None:
+            raise GloveError(
+                "the recogniser has no model.", fix="Pass one, such as model=KernelELMClassifier()."
+            )
+        recordings = self._recordings(X)
+        prepared = prepared or self.prepare(recordings)
+        self.channels_ = recordings[0].channels
+        self.rate_hz_ = _usual_rate(recordings)
+        self.simulated_ = any(recording.simulated for recording in recordings)
+        self.steps_ = [*prepared.steps, *map(clone, self.steps[len(prepared.steps) :])]
+        samples = prepared.samples
+        for step in self.steps_[len(prepared.steps) :]:
+            samples = step.fit_transform(samples, y)
+        grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
+        self.model_ = clone(self.model).fit(samples, y, **grouping)
+        self.classes_ = self.model_.classes_
+        return self
+
+    def model_input(self, X: Any) -> Samples:
+        """What the model sees of raw or `Prepared` samples."""
+        check_is_fitted(self, "model_")
+        samples, done = (X.samples, len(X.steps)) if isinstance(X, Prepared) else (self.arranged(X), 0)
+        for step in self.steps_[done:]:
+            samples = step.transform(samples)
+        return samples
+
+    def arranged(self, X: Any) -> list[Recording]:
+        """Samples in the training channels' order; those without a clock get the training rate."""
+        recordings = [in_fitted_order(recording, self.channels_) for recording in self._recordings(X)]
+        if self.rate_hz_ is None:
+            return recordings
+        return [
+            item if item.timed else replace(item, times=np.arange(len(item)) / self.rate_hz_, timed=True)
+            for item in recordings
+        ]
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """`(samples, classes)` probabilities, in the order of `classes_`."""
+        check_is_fitted(self, "model_")
+        if self.windows is None or isinstance(X, Prepared):
+            return self.model_.predict_proba(self.model_input(X))
+        from glovelearn.signals.windows import Windows, cut_windows
+
+        windows = [cut_windows(take, Windows(**self.windows)) for take in self.arranged(X)]
+        probabilities = self.model_.predict_proba(self.model_input([item for cut in windows for item in cut]))
+        ends = np.cumsum([len(cut) for cut in windows])
+        return np.stack([part.mean(axis=0) for part in np.split(probabilities, ends[:-1])])
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The likeliest label of each sample: a recording, a DataFrame or a `(frames, channels)` array."""
+        likeliest = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[likeliest]
+
+    def decide(self, X: Any) -> list[Decision]:
+        return [Decision(str(self.classes_[row.argmax()]), float(row.max())) for row in self.predict_proba(X)]
+
+    def describe(self) -> dict[str, Any]:
+        check_is_fitted(self, "model_")
+        return {
+            "format": "model",
+            "name": self.name,
+            "kind": self.kind,
+            "simulated": self.simulated_,
+            "rate_hz": self.rate_hz_,
+            "classes": self.classes_.tolist(),
+            "channels": [{"name": channel.name, "unit": channel.unit} for channel in self.channels_],
+            "steps": [name_of(step) or type(step).__name__ for step in self.steps_],
+            "model": name_of(self.model_) or type(self.model_).__name__,
+        }
+
+    def _recordings(self, X: Any) -> list[Recording]:
+        if isinstance(X, Recording):
+            return as_recordings([X])
+        if is_matrix(X) and self.kind == "dynamic":
+            raise GloveError(
+                "a recogniser of movements takes a list of (frames, channels) samples, but got one table.",
+                fix="Put a single take in a list. If each row is a posture, train with kind: static.",
+            )
+        if hasattr(X, "columns"):
+            table = _named(X)
+            return [table.cut(slice(row, row + 1), f"row {row}") for row in range(len(table))]
+        return as_recordings(X if is_matrix(X) else [_named(sample) for sample in X])
+
+
+def _named(sample: Any) -> Any:
+    """A DataFrame goes through the reader, which knows its columns' names and units."""
+    if isinstance(sample, Recording) or not hasattr(sample, "columns"):
+        return sample
+    from glovelearn.readers.loading import read
+
+    return read(sample)
+
+
+def _usual_rate(recordings: list[Recording]) -> float | None:
+    spread = recordings[:: max(1, len(recordings) // 50)]
+    rates = [rate for rate in (recording.rate_hz for recording in spread) if rate]
+    return float(np.median(rates)) if rates else None

@@ -1,0 +1,142 @@
+"""An experiment's config: its keys, and reading it from YAML."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.settings import Settings, validated
+from glovelearn.core.yaml_file import Document, read_yaml, yaml_text
+from glovelearn.pipeline.building import checked_model, checked_step
+from glovelearn.readers.options import DataOptions
+from glovelearn.signals.windows import Windows
+from glovelearn.simulator.datasets import SimulationOptions
+from glovelearn.study.overrides import parse_override, set_key
+
+DEFAULT_CONFIG = Path("glovelearn.yaml")
+
+
+class DataSection(DataOptions):
+    simulation: SimulationOptions | None = None
+    windows: Windows | None = None
+
+
+class EvaluationSection(Settings):
+    split: Literal["subject", "session", "kfold", "holdout"] | None = None
+    folds: int | None = Field(None, ge=2)
+    test_subjects: list[str] | None = None
+    test_sessions: list[str] | None = None
+    test_fraction: float = Field(0.25, gt=0, lt=1)
+
+
+class TrackingSection(Settings):
+    enabled: bool = True
+    uri: str | None = None
+    experiment: str | None = None
+
+
+class Config(Settings):
+    name: str = "experiment"
+    seed: int = Field(0, ge=0, lt=2**32)
+    data: DataSection
+    steps: list[Any] | None = None
+    model: dict[str, Any]
+    evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
+    search: dict[str, Any] = Field(default_factory=dict)
+    tracking: TrackingSection = Field(default_factory=TrackingSection)
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _name_alone(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+    def as_dict(self) -> dict[str, Any]:
+        """The keys that were given."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+    def as_yaml(self) -> str:
+        return yaml_text(self.as_dict())
+
+    def changed(self, values: Mapping[str, Any]) -> "Config":
+        """A checked copy with some dotted keys set."""
+        document = Document(self.as_dict())
+        for key, value in values.items():
+            _override(document, key, value, key)
+        return _checked(document)
+
+
+def load_config(path: str | Path = DEFAULT_CONFIG, overrides: Sequence[str] | None = None) -> Config:
+    """Read a config. `overrides` are `key=value` texts; their paths count from the working directory."""
+    path = Path(path)
+    if not path.is_file():
+        raise GloveError("there is no such config file.", path, "`glovelearn init FOLDER` writes one.")
+    document = read_yaml(path)
+    if not isinstance(document.data, dict):
+        raise GloveError("expected a config with the keys `data` and `model`.", path)
+    # A heading with nothing under it is as good as absent.
+    document.data = {key: value for key, value in document.data.items() if value is not None}
+    document.data.setdefault("name", path.stem)
+    _anchor_paths(document.data, path.parent)
+    for text in overrides or ():
+        _override(document, *parse_override(text), f"--set {text}")
+    _anchor_paths(document.data, Path.cwd())
+    config = _checked(document)
+    _check_data_paths(config.data, document)
+    return config
+
+
+def _override(document: Document, key: str, value: Any, place: str) -> None:
+    try:
+        path = set_key(document.data, key, value)
+    except GloveError as error:
+        raise GloveError(error.cause, place, error.fix) from None
+    document.places = {known: line for known, line in document.places.items() if known[: len(path)] != path}
+    for length in range(1, len(path) + 1):
+        document.places.setdefault(path[:length], place)
+
+
+def _checked(document: Document) -> Config:
+    config = validated(Config, document)
+    config.model = checked_model(config.model, document)
+    if config.steps is not None:
+        config.steps = [checked_step(step, document, ("steps", at)) for at, step in enumerate(config.steps)]
+    return config
+
+
+def _sections(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict):
+        yield value
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _sections(item)
+
+
+def _anchor_paths(config: dict[str, Any], folder: Path) -> None:
+    """Make relative paths absolute, so that the config means the same from any working directory."""
+    for section in _sections(config):
+        for key, value in section.items():
+            if isinstance(value, bool) or not isinstance(value, str | int):
+                continue
+            layout_file = key == "layout" and str(value).lower().endswith((".yaml", ".yml"))
+            if key in ("path", "test_path", "file") or layout_file:
+                section[key] = str((folder / Path(str(value).replace("\\", "/")).expanduser()).resolve())
+
+
+def _check_data_paths(data: DataSection, document: Document) -> None:
+    if data.format == "simulated":
+        if data.path is not None:
+            raise GloveError(
+                "data.path is set, but data.format is simulated, so those recordings would not be read.",
+                document.place(("data", "path")),
+                "Run `glovelearn init FOLDER` for a config that reads them.",
+            )
+        return
+    fix = "Point it at the recordings, in the config or with --set data.{}=PATH."
+    if data.path is None:
+        raise GloveError("the key 'data.path' is missing.", document.place(("data",)), fix.format("path"))
+    for key, path in (("path", data.path), ("test_path", data.test_path)):
+        if path is not None and not Path(path).exists():
+            raise GloveError(
+                f"data.{key} does not exist: {path}", document.place(("data", key)), fix.format(key)
+            )

@@ -1,0 +1,101 @@
+"""Cross-validation: every test sample is labelled by a recogniser that never saw it."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.progress import progress
+from glovelearn.study import metrics
+from glovelearn.study.experiment import Experiment
+from glovelearn.study.splits import Fold
+
+
+@dataclass(frozen=True)
+class FoldResult:
+    rows: np.ndarray  # the test samples' indices in the data set
+    predicted: np.ndarray
+    confidence: np.ndarray
+    fit_seconds: float
+    predict_seconds: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    experiment: Experiment
+    folds: list[FoldResult]
+
+    @cached_property
+    def predictions(self) -> dict[str, np.ndarray]:
+        """The columns of `predictions.csv`, in the data set's order."""
+        dataset = self.experiment.dataset
+        fold = np.repeat(np.arange(len(self.folds)) + 1, [len(result.rows) for result in self.folds])
+        rows, order = self.rows, np.argsort(np.concatenate([result.rows for result in self.folds]))
+        return {
+            "sample": np.array(dataset.sources)[rows],
+            "group": self.experiment.split.groups[rows],
+            "fold": fold[order],
+            "true": dataset.labels[rows],
+            "predicted": np.concatenate([result.predicted for result in self.folds])[order],
+            "confidence": np.concatenate([result.confidence for result in self.folds])[order],
+        }
+
+    @property
+    def rows(self) -> np.ndarray:
+        return np.sort(np.concatenate([result.rows for result in self.folds]))
+
+    @cached_property
+    def metrics(self) -> dict[str, Any]:
+        """The content of `metrics.json`, pooled over the held-out predictions."""
+        config, dataset, split = self.experiment.config, self.experiment.dataset, self.experiment.split
+        true, predicted, groups = (self.predictions[name] for name in ("true", "predicted", "group"))
+        unit_name, units = self._independent_units()
+        return {
+            "name": config.name,
+            **metrics.scores(true, predicted),
+            **metrics.intervals(true, predicted, units, config.seed),
+            "interval_over": unit_name,
+            "split": split.description,
+            "group": split.group_name,
+            "simulated": dataset.simulated,
+            "warnings": split.warnings,
+            "fit_seconds": float(np.mean([result.fit_seconds for result in self.folds])),
+            "predict_seconds_per_sample": sum(result.predict_seconds for result in self.folds) / len(true),
+            "data_fingerprint": dataset.fingerprint(),
+            "per_group": metrics.group_breakdown(true, predicted, groups),
+            "reliability": metrics.reliability(true == predicted, self.predictions["confidence"]),
+            **metrics.class_breakdown(true, predicted),
+        }
+
+    def _independent_units(self) -> tuple[str, np.ndarray]:
+        split, takes, groups = self.experiment.split, self.experiment.dataset.takes, self.predictions["group"]
+        if split.group_name != "fold" and len(np.unique(groups)) >= metrics.FEWEST_GROUPS_TO_RESAMPLE:
+            return f"{split.group_name}s", groups
+        return ("samples", self.rows) if takes is None else ("takes", takes[self.rows])
+
+
+def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
+    prepared = experiment.prepared
+    start = time.perf_counter()
+    recogniser = experiment.fit(fold.train)
+    fitted = time.perf_counter()
+    probabilities = recogniser.predict_proba(prepared.subset(fold.test))
+    # The shared steps ran once for all folds, but a user's own fit or prediction would pay for them.
+    return FoldResult(
+        fold.test,
+        recogniser.classes_[probabilities.argmax(axis=1)],
+        probabilities.max(axis=1),
+        fitted - start + prepared.seconds_per_sample * len(fold.train),
+        time.perf_counter() - fitted + prepared.seconds_per_sample * len(fold.test),
+    )
+
+
+def cross_validate(experiment: Experiment) -> Evaluation:
+    results = []
+    with progress("Folds", len(experiment.split.folds)) as advance:
+        for fold in experiment.split.folds:
+            results.append(run_fold(experiment, fold))
+            advance(1)
+    return Evaluation(experiment, results)

@@ -1,0 +1,91 @@
+"""A config made concrete: its data, its split and its untrained recogniser."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sklearn.base import clone
+
+from glovelearn.core.dataset import Dataset
+from glovelearn.core.errors import GloveError, warn
+from glovelearn.pipeline.building import build_model, build_step
+from glovelearn.pipeline.defaults import default_steps
+from glovelearn.pipeline.recogniser import Prepared, Recogniser
+from glovelearn.readers.datasets import load_dataset
+from glovelearn.readers.options import ReadOptions
+from glovelearn.signals.windows import windowed
+from glovelearn.simulator.datasets import SimulationOptions, simulate_dataset
+from glovelearn.study.config import Config
+from glovelearn.study.splits import Split, inner_groups, make_split
+
+
+@dataclass(frozen=True)
+class Experiment:
+    config: Config  # with the default steps written out
+    dataset: Dataset
+    split: Split
+
+    @cached_property
+    def recogniser(self) -> Recogniser:
+        config, data = self.config, self.config.data
+        reading = data.model_dump(mode="json", include=set(ReadOptions.model_fields), exclude_defaults=True)
+        if data.format == "simulated":
+            del reading["format"]
+        return Recogniser(
+            [build_step(entry, config.seed) for entry in config.steps or ()],
+            build_model(config.model, config.seed),
+            kind=self.dataset.kind,
+            windows=data.windows and data.windows.model_dump(exclude_unset=True),
+            reading=reading,
+            name=config.name,
+        )
+
+    @cached_property
+    def prepared(self) -> Prepared:
+        return self.recogniser.prepare(self.dataset.samples)
+
+    def fit(self, rows: np.ndarray) -> Recogniser:
+        """A recogniser that has seen the samples at `rows` and no others."""
+        train = self.dataset.subset(rows)
+        return clone(self.recogniser).fit(
+            train.samples, train.labels, inner_groups(train), prepared=self.prepared.subset(rows)
+        )
+
+
+def set_up(config: Config) -> Experiment:
+    """Load the data and split it. Whatever can be refused before the work starts is refused here."""
+    dataset, fixed_test = load_data(config)
+    if len(dataset.classes) < 2:
+        raise GloveError(
+            f"there is only one class, {str(dataset.classes[0])!r}, and a recogniser needs at least two.",
+            config.data.path or "data",
+            "Check that data.pattern or data.label_column picks out the gesture.",
+        )
+    split = make_split(dataset, config.evaluation, config.seed, fixed_test)
+    if config.steps is None:
+        config = config.changed({"steps": default_steps(dataset, config.model)})
+    experiment = Experiment(config, dataset, split)
+    if hasattr(experiment.recogniser.model, "check_size"):
+        experiment.recogniser.model.check_size(len(dataset))
+    for caveat in split.warnings:
+        warn(caveat)
+    return experiment
+
+
+def load_data(config: Config) -> tuple[Dataset, np.ndarray | None]:
+    """The config's samples, and a mask of those from `data.test_path` if it has one."""
+    data = config.data
+
+    def cut(dataset: Dataset) -> Dataset:
+        return windowed(dataset, data.windows) if data.windows else dataset
+
+    if data.format == "simulated":
+        dataset = simulate_dataset(
+            data.simulation or SimulationOptions(), data.kind or "dynamic", config.seed
+        )
+        return cut(dataset.select(data.channels) if data.channels else dataset), None
+    dataset = cut(load_dataset(data))
+    if data.test_path is None:
+        return dataset, None
+    both = dataset.joined(cut(load_dataset(data.model_copy(update={"path": data.test_path}))))
+    return both, np.arange(len(both)) >= len(dataset)

@@ -1,0 +1,107 @@
+"""`train` and `evaluate`: from a config to a folder of results."""
+
+import json
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.files import atomic_folder, refuse_existing, safe_name, write_csv
+from glovelearn.core.progress import progress
+from glovelearn.pipeline.model_file import save_model
+from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.study.config import Config, load_config
+from glovelearn.study.evaluation import Evaluation, cross_validate
+from glovelearn.study.experiment import Experiment, set_up
+from glovelearn.study.report import report_html
+from glovelearn.study.tracking import track
+
+FORMAT_VERSION = 1
+RUNS = Path("runs")
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    metrics: dict[str, Any]
+    recogniser: Recogniser | None  # None after `evaluate`
+    mlflow_run_id: str | None
+
+
+def train(config: Config | str | Path, out: str | Path | None = None, *, overwrite: bool = False) -> Run:
+    """Cross-validate, refit, and write the model and its report to `out` or a new folder under `runs`."""
+    return _run(config, out, overwrite, with_model=True)
+
+
+def evaluate(config: Config | str | Path, out: str | Path | None = None, *, overwrite: bool = False) -> Run:
+    """As `train`, without the model."""
+    return _run(config, out, overwrite, with_model=False)
+
+
+def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *, with_model: bool) -> Run:
+    check_out(out, overwrite)
+    if not with_model and out is not None and (Path(out) / "model.glove").exists():
+        raise GloveError(
+            "holds a model, which would no longer match its report.", out, "Choose another --out."
+        )
+    experiment = set_up(config if isinstance(config, Config) else load_config(config))
+    evaluation = cross_validate(experiment)
+    recogniser = refit(experiment) if with_model else None
+    folder = Path(out) if out is not None else new_run_folder(experiment.config.name)
+    with atomic_folder(folder, overwrite=overwrite) as draft:
+        write_results(draft, evaluation, recogniser)
+        written = [folder / file.name for file in draft.iterdir()]
+    return Run(folder, evaluation.metrics, recogniser, track(experiment.config, evaluation.metrics, written))
+
+
+def check_out(out: str | Path | None, overwrite: bool) -> None:
+    """Refuse a bad destination before the work, not after it."""
+    if out is None:
+        return
+    nearest = next(place for place in (Path(out), *Path(out).resolve().parents) if place.exists())
+    if not nearest.is_dir():
+        raise GloveError("is a file, but the results need a folder.", nearest, "Choose another --out.")
+    refuse_existing(Path(out), overwrite)
+
+
+def refit(experiment: Experiment) -> Recogniser:
+    """Train on everything but a fixed test set, which stays a test set for the saved model too."""
+    fixed_test = experiment.config.data.test_path is not None
+    with progress("Final model", 1):
+        return experiment.fit(
+            experiment.split.folds[0].train if fixed_test else np.arange(len(experiment.dataset))
+        )
+
+
+def new_run_folder(name: str) -> Path:
+    """Create `runs/<name>`, or `-2`, `-3`... after it. Creating it claims it against runs in parallel."""
+    RUNS.mkdir(exist_ok=True)
+    for number in count(1):
+        folder = RUNS / (safe_name(name[:60]) + (f"-{number}" if number > 1 else ""))
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def write_results(folder: Path, evaluation: Evaluation, recogniser: Recogniser | None) -> None:
+    if recogniser is not None:
+        save_model(recogniser, folder / "model.glove")
+    columns = evaluation.predictions | {"confidence": evaluation.predictions["confidence"].round(6)}
+    write_csv(
+        folder / "predictions.csv",
+        list(columns),
+        zip(*(item.tolist() for item in columns.values()), strict=True),
+    )
+    texts = {
+        "metrics.json": json.dumps({"format_version": FORMAT_VERSION, **evaluation.metrics}, indent=1),
+        "config.yaml": evaluation.experiment.config.as_yaml(),
+        "report.html": report_html(evaluation),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")
