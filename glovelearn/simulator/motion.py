@@ -1,4 +1,4 @@
-"""Movement as a sum of minimum-jerk strokes between poses (Flash and Hogan, 1985)."""
+"""Movement as a sum of minimum-jerk strokes between poses."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

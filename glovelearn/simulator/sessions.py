@@ -27,7 +27,7 @@ def turned_flat_hand(roll: float, pitch: float, yaw: float) -> np.ndarray:
 
 
 def calibration_session(options: SimulationOptions, seed: int = 0) -> Recording:
-    """Raw readings of this seed's glove: 14 still positions, the first one flat, then a magnetometer sweep."""
+    """Raw readings of this seed's glove: 14 still positions, the first flat, then a magnetometer sweep."""
     motion = Motion(turned_flat_hand(*_STILL_POSITIONS[0]))
     motion.wait(5)
     for position in _STILL_POSITIONS[1:]:
