@@ -27,6 +27,9 @@ _HOMES = {
     "Recogniser": "pipeline.recogniser",
     "load_model": "pipeline.model_file",
     "save_model": "pipeline.model_file",
+    "load_config": "study.config",
+    "train": "study.runs",
+    "evaluate": "study.runs",
 }
 __all__ = list(_HOMES)
 

@@ -56,7 +56,7 @@ def test_clone_seed_save_and_load(step, model, tmp_path):
 
 
 def test_a_recogniser_works_in_a_grid_search():
-    recogniser = Recogniser([build_step("statistics", 0)], build_model({"name": "kernel_elm"}, 0))
+    recogniser = Recogniser([build_step("relative_orientation", 0)], build_model({"name": "kernel_elm"}, 0))
     assert GridSearchCV(recogniser, {"model__C": [1, 10]}, cv=2).fit(TAKES, LABELS).best_score_ > 0.9
 
 
