@@ -94,7 +94,7 @@ def simulate_takes(
 ) -> Iterator[LabelledTake]:
     """Every take with the truth behind it, subject by subject."""
     glove, gestures = simulated_glove(options, seed), options.gesture_set(kind)
-    held = _HELD_SECONDS if options.level == "raw" else 0.0  # a filter needs more than one frame
+    held = _HELD_SECONDS if options.level == "raw" else 0.0  # a filter needs time to settle
     check_size(options, glove, len(gestures) * (held if kind == "static" else 1.5))
     blocks = np.array_split(np.arange(options.repetitions) + 1, min(options.sessions, options.repetitions))
 
@@ -105,7 +105,7 @@ def simulate_takes(
             motion.wait(held)
             return motion
         motion = Motion(pose)
-        motion.wait(wearer.random.uniform(0.1, 0.3))
+        motion.wait(held / 2 + wearer.random.uniform(0.1, 0.3))
         gestures[label](motion, wearer)
         motion.wait(wearer.random.uniform(0.05, 0.25))
         return motion

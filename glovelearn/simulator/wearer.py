@@ -39,12 +39,14 @@ class Wearer:
         self.carry_over = random.uniform(0.05, 0.4)  # of a wrist stroke into the arm, and back
         self.closure = random.normal(0.9, 0.08, (5, 1))  # how far each digit bends
         self.coupling = random.uniform(0.05, 0.25)
+        self._habit_seed = int(random.integers(2**32))
         self._habits: dict[str, np.ndarray] = {}
 
     def habit(self, gesture: str) -> np.ndarray:
         """Standard normal values in the shape of a pose, the same each time this person makes `gesture`."""
         if gesture not in self._habits:
-            self._habits[gesture] = self.random.standard_normal(READY.shape)
+            random = np.random.default_rng([self._habit_seed, *gesture.encode()])
+            self._habits[gesture] = random.standard_normal(READY.shape)
         return self._habits[gesture]
 
     def ready_pose(self, free: bool = False) -> np.ndarray:

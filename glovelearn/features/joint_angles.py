@@ -1,0 +1,71 @@
+"""Joint angles as a step: what the fingers do, whichever way the hand is held."""
+
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError, check_choice, listing, warn
+from glovelearn.core.recording import Recording
+from glovelearn.core.rotations import sensor_orientations
+from glovelearn.core.step import Step
+from glovelearn.hand.angles import METHODS, JointFrames, angle_channels, joint_angles, joint_frames
+from glovelearn.hand.layout import load_layout
+from glovelearn.signals.continuity import euler_columns, quaternion_columns
+
+
+class JointAngles(Step):
+    """Replaces the orientations by the flexion and spread of the `layout`'s joints; other channels follow.
+
+    `method` "relative" takes the rotation about each joint's axis. "lin" takes the difference of two pitch
+    angles, as Lin et al. (2018) do, which is right only while the hand is level and below 90 degrees.
+    """
+
+    accepts_missing = True
+
+    def __init__(self, layout: str = "fang18", method: str = "relative") -> None:
+        self.layout = layout
+        self.method = method
+
+    def prepare(self, recordings: list[Recording], labels: Any) -> None:
+        check_choice("joint angle method", self.method, METHODS)
+        layout = load_layout(self.layout)
+        columns = [*quaternion_columns(self.channels_), *euler_columns(self.channels_)]
+        oriented = [self.channels_[sensor[0]].sensor for sensor in columns]
+        listed = joint_frames(layout)
+        joints = [joint for joint in listed if joint.parent in oriented and joint.child in oriented]
+        if not joints:
+            raise self._no_joints(listed, oriented, recordings[0].source)
+        if left_out := [joint.name for joint in listed if not {joint.parent, joint.child} <= set(oriented)]:
+            warn(f"a sensor has no orientation, so these joints are left out: {listing(left_out)}.")
+        self.joints_ = [vars(joint) for joint in joints]
+        self.left_ = layout.left
+        self.other_columns_ = [
+            column
+            for column, channel in enumerate(self.channels_)
+            if channel.quantity not in ("quat", "euler")
+        ]
+        others = (self.channels_[column] for column in self.other_columns_)
+        self.output_channels_ = (*angle_channels(joints, self.method), *others)
+
+    def apply(self, recording: Recording) -> Recording:
+        joints = [JointFrames(**joint) for joint in self.joints_]
+        angles = joint_angles(joints, sensor_orientations(recording), self.method, left=self.left_)
+        values = np.hstack([angles, recording.values[:, self.other_columns_]])
+        return recording.with_values(values, self.output_channels_)
+
+    def _no_joints(self, listed: list[JointFrames], oriented: list[str], source: str) -> GloveError:
+        if not listed:
+            return GloveError(
+                "the layout has no joints.", self.layout, "Joint angles need two sensors or more."
+            )
+        if not oriented:
+            return GloveError(
+                "joint angles need quaternions, or Euler angles in a known unit, and there are none.",
+                source,
+                "For raw readings, put the step `fuse` first.",
+            )
+        return GloveError(
+            f"the layout {self.layout} has no joint between the sensors: {listing(map(repr, oriented))}.",
+            source,
+            "Give a layout that uses these names; docs/layouts.md shows how to write one.",
+        )
