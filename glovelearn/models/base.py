@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
@@ -96,7 +96,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
     def _learn_classes(self, y: Any, n_samples: int) -> np.ndarray:
         if y is None:
             raise GloveError("a model requires y to be passed, but the target y is None.")
-        with _as_glove_error():
+        with _as_glove_error(), np.errstate(invalid="ignore"):
             y = column_or_1d(y, warn=True)
             if y.dtype.kind != "U":  # text is always a class, however few samples each has
                 check_classification_targets(y)
@@ -131,11 +131,13 @@ class Classifier(ClassifierMixin, BaseEstimator):
                     "Train again with the step `statistics` or `resample: {length: 32}`, or a DTW model.",
                 )
         with _as_glove_error():
-            matrix = validate_data(self, X, reset=fitting, dtype=np.float64, ensure_all_finite=False)
+            matrix = check_array(X, dtype=np.float64, ensure_all_finite=False, estimator=self)
         usable = (matrix.max(axis=1) <= _LARGEST_VALUE) & (matrix.min(axis=1) >= -_LARGEST_VALUE)
         if not usable.all():
             row = int(usable.argmin())
             _refuse_values(Recording.from_array(matrix[row : row + 1], source=f"sample {row}"))
+        with _as_glove_error():
+            validate_data(self, X, reset=fitting, skip_check_array=True)
         return list(matrix[:, None]) if self.takes_series else matrix
 
     def _series(self, recordings: list[Recording], fitting: bool) -> list[np.ndarray]:

@@ -13,26 +13,24 @@ def probabilities(scores: np.ndarray, temperature: float) -> np.ndarray:
 
 
 def fit_temperature(scores: np.ndarray, labels: np.ndarray, evidence: int | None = None) -> float:
-    """The temperature of greatest likelihood.
+    """The temperature at which the mean confidence equals the accuracy.
 
-    As in Platt's scaling, n samples support a confidence of (n + 1) / (n + 2) at most, so scores without
-    a single error do not give certainty. `evidence` stands in for n when the scores were not held out.
+    Maximum likelihood would let a few mislabelled takes lower every confidence. Accuracy is counted with one
+    more right and one more wrong answer, so scores without an error do not give certainty. `evidence`
+    stands in for the number of samples when the scores were not held out.
     """
     from scipy.optimize import brentq
 
-    count, classes = scores.shape
+    count = evidence or len(labels)
+    accuracy = (count * np.mean(scores.argmax(axis=1) == labels) + 1) / (count + 2)
     spread = float(scores.std(axis=1).mean()) or 1.0
-    doubt = 1 / ((evidence or count) + 2)
-    own = scores[np.arange(count), labels]
-    observed = np.mean((1 - doubt) * own + doubt * (scores.sum(axis=1) - own) / (classes - 1))
 
     def excess(log_ratio: float) -> float:
-        """The likelihood's slope: the expected score less the observed. It falls as the temperature rises."""
-        return float((probabilities(scores, spread * np.exp(log_ratio)) * scores).sum() / count - observed)
+        return float(probabilities(scores, spread * np.exp(log_ratio)).max(axis=1).mean() - accuracy)
 
     if excess(_LOG_RANGE) >= 0:  # no better than chance
         return spread * float(np.exp(_LOG_RANGE))
-    if excess(-_LOG_RANGE) <= 0:
+    if excess(-_LOG_RANGE) <= 0:  # ties
         return spread * float(np.exp(-_LOG_RANGE))
     return spread * float(np.exp(brentq(excess, -_LOG_RANGE, _LOG_RANGE, xtol=1e-3)))
 

@@ -44,7 +44,7 @@ class KernelClassifier(ReferenceClassifier):
         kernel: str = "rbf",
         C: float | str = "auto",
         gamma: float | str = "auto",
-        window: int | float | None = None,
+        window: int | None = None,
         solve: str = "stable",
         degree: int = 3,
         coef0: float = 1.0,
@@ -81,6 +81,7 @@ class KernelClassifier(ReferenceClassifier):
     def _check_settings(self) -> None:
         check_choice("kernel", self.kernel, KERNEL_METRICS)
         check_choice("solve", self.solve, SOLVES)
+        super()._check_settings()
         check_positive_or_auto("C", self.C)
         check_positive_or_auto("gamma", self.gamma)
         check_count("degree", self.degree)

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from glovelearn.core.errors import GloveError
 from glovelearn.models.base import Classifier, Inputs
 from glovelearn.models.distances import pairwise, prepared_series
+from glovelearn.models.settings import check_count
 
 
 class ReferenceClassifier(Classifier):
@@ -30,10 +32,18 @@ class ReferenceClassifier(Classifier):
             return self.references_
         return np.split(self.references_, np.cumsum(self.reference_lengths_)[:-1])
 
+    def _check_settings(self) -> None:
+        if self.window is None:
+            return
+        check_count("window", self.window, least=0)
+        if not self.takes_series:
+            raise GloveError("window is only for DTW, which this model is not set to use.", fix="Remove it.")
+
     def _keep_references(self, inputs: Inputs) -> None:
         if self.takes_series:
             self.references_ = np.concatenate(inputs, dtype=np.float32)
             self.reference_lengths_: np.ndarray | None = np.array([len(series) for series in inputs])
+            self._prepared_references()
         else:
             self.references_, self.reference_lengths_ = np.array(inputs), None
 
@@ -41,13 +51,14 @@ class ReferenceClassifier(Classifier):
         return pairwise(self._metric, X, Y, self.window)
 
     def _to_references(self, inputs: Inputs) -> np.ndarray:
-        if not self.takes_series:
-            return self._pairwise(inputs, self.references_)
+        return self._pairwise(inputs, self._prepared_references() if self.takes_series else self.references_)
+
+    def _prepared_references(self) -> Any:
         prepared = self._prepared
         if prepared is None or prepared[0] is not self.references_ or prepared[1] != self.window:
             prepared = self.references_, self.window, prepared_series(self.references(), self.window)
             self._prepared = prepared
-        return self._pairwise(inputs, prepared[2])
+        return prepared[2]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in super().__getstate__().items() if name != "_prepared"}

@@ -20,3 +20,8 @@ def check_positive_or_auto(setting: str, value: object) -> None:
 def check_count(setting: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise GloveError(f"{setting} is {value!r}.", fix=f"Give a whole number of at least {least}.")
+
+
+def check_seed(value: object) -> None:
+    if value is not None and not (isinstance(value, Integral) and 0 <= int(value) < 2**32):
+        raise GloveError(f"random_state is {value!r}.", fix="Give a whole number from 0 to 4294967295.")

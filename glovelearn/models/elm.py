@@ -1,0 +1,122 @@
+"""The extreme learning machine: a random hidden layer and a ridge read-out, trained by hpelm."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.errors import check_choice
+from glovelearn.models.base import Classifier, scores_by_refitting
+from glovelearn.models.distances import pairwise
+from glovelearn.models.folds import InnerFolds
+from glovelearn.models.memory import check_memory
+from glovelearn.models.ridge import Spectrum
+from glovelearn.models.search import SEARCH_SAMPLES, descend, held_out_loss
+from glovelearn.models.settings import check_count, check_positive_or_auto, check_seed
+
+_HPELM_NODES = {"sigmoid": "sigm", "tanh": "tanh", "rbf": "rbf_l2"}
+# The spread of a node's input: wide enough to bend, narrow enough not to saturate.
+_INPUT_SPREAD = {"sigmoid": 2.0, "tanh": 1.0}
+_C_LADDER = list(10.0 ** np.arange(-4, 6))
+_BATCH = 2048
+
+
+class ELMClassifier(Classifier):
+    """`n_hidden` random nodes (sigmoid, tanh or rbf), and output weights (HᵀH + I/C)⁻¹HᵀT.
+
+    C is a number, or "auto" to choose it on held-out training samples. With w a column of
+    `hidden_weights_` and b its entry of `hidden_biases_`, a node is 1 / (1 + exp(−x·w − b)), tanh(x·w + b)
+    or exp(−|x − w|² / b). Scores are `nodes @ weights_`.
+    """
+
+    def __init__(
+        self,
+        n_hidden: int = 1000,
+        activation: str = "sigmoid",
+        C: float | str = "auto",
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_hidden = n_hidden
+        self.activation = activation
+        self.C = C
+        self.random_state = random_state
+
+    def check_size(self, n_samples: int) -> None:
+        check_count("n_hidden", self.n_hidden)
+        needed = 8 * self.n_hidden * (5 * self.n_hidden + 3 * min(n_samples, _BATCH))
+        check_memory(needed, f"an ELM of {self.n_hidden:,} nodes", "Lower n_hidden.")
+
+    def _check_settings(self) -> None:
+        check_seed(self.random_state)
+        check_choice("activation", self.activation, _HPELM_NODES)
+        check_positive_or_auto("C", self.C)
+
+    def _learn(self, inputs: np.ndarray, folds: InnerFolds) -> np.ndarray:
+        self._draw_nodes(inputs)
+        self.C_ = self._choose_C(inputs, folds) if self.C == "auto" else float(self.C)
+        network, targets = self._network(), folds.targets
+        gram, cross = _correlations(network, inputs, targets)
+        # A ridge below the matrix's rounding error would not keep it positive definite.
+        gram.flat[:: len(gram) + 1] += max(1 / self.C_, 1e-13 * np.trace(gram))
+        self.weights_ = np.ascontiguousarray(network.solve_corr(gram, cross))
+
+        def score(_: np.ndarray, test: np.ndarray) -> np.ndarray:
+            own_gram, own_cross = _correlations(network, inputs[test], targets[test])
+            weights = network.solve_corr(gram - own_gram, cross - own_cross)
+            return np.concatenate([self._nodes(inputs[rows]) @ weights for rows in _batches(test)])
+
+        return scores_by_refitting(score, folds)
+
+    def _scores(self, inputs: np.ndarray) -> np.ndarray:
+        return self._nodes(inputs) @ self.weights_
+
+    def _draw_nodes(self, inputs: np.ndarray) -> None:
+        """Nodes placed and scaled by the data, so that raw counts work as well as standardised values."""
+        random = np.random.default_rng(self.random_state)
+        variance = float(inputs.var(axis=0).sum()) or 1.0
+        anchors = inputs[random.integers(len(inputs), size=self.n_hidden)].T
+        if self.activation == "rbf":
+            self.hidden_weights_ = np.ascontiguousarray(anchors)
+            self.hidden_biases_ = variance * 2 ** random.uniform(-1, 2, self.n_hidden)
+        else:
+            spread = _INPUT_SPREAD[self.activation] / np.sqrt(variance)
+            self.hidden_weights_ = random.normal(0, spread, anchors.shape)
+            self.hidden_biases_ = -(anchors * self.hidden_weights_).sum(axis=0)
+
+    def _nodes(self, inputs: np.ndarray) -> np.ndarray:
+        if self.activation == "rbf":
+            return np.exp(-(pairwise("euclidean", inputs, self.hidden_weights_.T) ** 2) / self.hidden_biases_)
+        net = inputs @ self.hidden_weights_ + self.hidden_biases_
+        # The sigmoid by way of tanh cannot overflow.
+        return np.tanh(net) if self.activation == "tanh" else (1 + np.tanh(net / 2)) / 2
+
+    def _choose_C(self, inputs: np.ndarray, folds: InnerFolds) -> float:
+        rows, folds = folds.thinned(SEARCH_SAMPLES)
+        nodes = self._nodes(inputs[rows])
+        spectrum = Spectrum(nodes @ nodes.T, folds, "ordinary")
+        return descend(lambda C: held_out_loss(spectrum.solve(C)[1], folds), _C_LADDER, 1.0)[0]
+
+    def _network(self) -> Any:
+        """hpelm's solver with our seeded nodes; left to draw its own, it would use the global generator."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SyntaxWarning)  # from compiling hpelm on first use
+            from hpelm import ELM
+
+        machine = ELM(len(self.hidden_weights_), len(self.classes_), norm=0)
+        sign = -1 if self.activation == "sigmoid" else 1  # hpelm's sigmoid falls
+        kind = _HPELM_NODES[self.activation]
+        machine.add_neurons(int(self.n_hidden), kind, sign * self.hidden_weights_, sign * self.hidden_biases_)
+        return machine.nnet
+
+
+def _correlations(network: Any, inputs: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """HᵀH and HᵀT, summed batch by batch, so that memory does not grow with the samples."""
+    network.reset()
+    with np.errstate(over="ignore"):
+        for rows in _batches(np.arange(len(inputs))):
+            network.add_batch(inputs[rows], targets[rows])
+    return network.get_corr()
+
+
+def _batches(rows: np.ndarray) -> list[np.ndarray]:
+    return np.split(rows, range(_BATCH, len(rows), _BATCH))

@@ -1,0 +1,86 @@
+"""The support vector machine, on the same kernels as the kernel ELM."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from glovelearn.models.base import scores_by_refitting
+from glovelearn.models.folds import InnerFolds
+from glovelearn.models.kernels import KernelClassifier
+from glovelearn.models.ridge import Method
+
+# A large C on overlapping classes can take libsvm hours; this many steps per sample is ample otherwise.
+_STEPS_PER_SAMPLE = 100
+
+
+class SVMClassifier(KernelClassifier):
+    """One machine per class against the rest, trained by libsvm. Settings as for `KernelELMClassifier`.
+
+    An SVM has no unique optimum on a kernel with negative eigenvalues, such as DTW's. `solve="stable"` then
+    trains a linear machine on the kernel's rows, "clip" drops those eigenvalues, and "paper" goes ahead.
+    """
+
+    _inner_folds = 3
+    _C_ladder = 10.0 ** np.arange(-2, 5)
+    _C_start = 10.0
+
+    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> Callable[[float], np.ndarray]:
+        # Held-out scores need the kernel of each fold's training part, whatever C is.
+        machines = {test[0]: _Machines(kernel[np.ix_(train, train)], method) for train, test in folds}
+        return lambda C: _held_out_scores(lambda _, test: machines[test[0]], kernel, folds, C)
+
+    def _solve(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> np.ndarray:
+        self.weights_, self.intercepts_ = _Machines(kernel, method).train(folds.labels, self.C_)
+        return _held_out_scores(
+            lambda train, _: _Machines(kernel[np.ix_(train, train)], method), kernel, folds, self.C_
+        )
+
+
+class _Machines:
+    """Trains on a repaired kernel, and folds the repair into weights for the kernel as it was."""
+
+    def __init__(self, kernel: np.ndarray, method: Method) -> None:
+        self.to_weights: Callable[[np.ndarray], np.ndarray]
+        if method == "rows":
+            self.gram, self.to_weights = kernel @ kernel.T, lambda dual: kernel @ dual
+        elif method == "clip":
+            values, vectors = np.linalg.eigh(kernel)
+            kept = vectors[:, values > 0]
+            self.gram = (kept * values[values > 0]) @ kept.T
+            self.to_weights = lambda dual: kept @ (kept.T @ dual)
+        else:
+            self.gram, self.to_weights = kernel, lambda dual: dual
+
+    def train(self, labels: np.ndarray, C: float) -> tuple[np.ndarray, np.ndarray]:
+        """Weights `(samples, classes)` and intercepts `(classes,)`."""
+        from sklearn import config_context
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.svm import SVC
+
+        classes = labels.max() + 1
+        dual, intercepts = np.zeros((len(labels), classes)), np.zeros(classes)
+        steps = _STEPS_PER_SAMPLE * max(len(labels), 1000)
+        # The fit is not random, but without a seed it draws one from the global generator.
+        machine = SVC(kernel="precomputed", C=C, max_iter=steps, random_state=0)
+        with config_context(assume_finite=True, skip_parameter_validation=True), warnings.catch_warnings():
+            # A machine stopped early is judged like any other, by its held-out scores.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            for label in range(classes):
+                machine.fit(self.gram, labels == label)
+                dual[machine.support_, label] = machine.dual_coef_[0]
+                intercepts[label] = machine.intercept_[0]
+        return self.to_weights(dual), intercepts
+
+
+def _held_out_scores(
+    machines_for: Callable[[np.ndarray, np.ndarray], _Machines],
+    kernel: np.ndarray,
+    folds: InnerFolds,
+    C: float,
+) -> np.ndarray:
+    def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
+        weights, intercepts = machines_for(train, test).train(folds.labels[train], C)
+        return kernel[np.ix_(test, train)] @ weights + intercepts
+
+    return scores_by_refitting(score, folds)
