@@ -57,7 +57,7 @@ def _time_steps(times: np.ndarray, period: float, clock: np.ndarray) -> np.ndarr
         step = time - clock[0]
         if not (step <= longest and time - clock[1] >= -longest):
             steps[frame], clock[0] = -1.0, time
-        elif step >= 0.1 * period:
+        elif step >= 0.04 * period:
             steps[frame], clock[0] = step, time
         else:
             # Frames that arrive in a burst share a timestamp, but were sampled evenly: borrow their time.

@@ -49,7 +49,7 @@ def estimate_orientation(
     readings = np.ascontiguousarray(readings.reshape(shape[0], -1, 9))
     sensors = [""] if len(shape) == 2 else [f"sensor {index}" for index in range(shape[1])]
     check_units(readings, rate_hz, sensors)
-    tracker = OrientationTracker(sensors, [mag is not None] * len(sensors), rate_hz, method, **options)
+    tracker = OrientationTracker(sensors, np.full(len(sensors), mag is not None), rate_hz, method, **options)
     return tracker.push(seconds, readings).reshape(*shape[:-1], 4)
 
 

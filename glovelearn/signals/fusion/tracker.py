@@ -42,7 +42,7 @@ class OrientationTracker:
     """Runs one filter over named sensors; `magnetic` says which of them have a magnetometer."""
 
     def __init__(
-        self, sensors: Sequence[str], magnetic: Sequence[bool], rate_hz: float, method: str, **options: Any
+        self, sensors: Sequence[str], magnetic: np.ndarray, rate_hz: float, method: str, **options: Any
     ) -> None:
         self._sensors = sensors
         # Madgwick's filter is there to be compared with, so it takes repeated samples as the original does.

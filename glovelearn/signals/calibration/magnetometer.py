@@ -1,0 +1,93 @@
+"""Hard and soft iron from a sweep of the sensor through all directions."""
+
+from itertools import permutations, product
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError, listing
+from glovelearn.core.units import SI_UNITS
+from glovelearn.signals.calibration.ellipsoid import directions, fit_ellipsoid, fit_sphere, unvisited_axes
+from glovelearn.signals.calibration.model import Triad
+
+_NOMINAL_FIELD = 50.0  # µT; what the field is scaled to when its unit is not known
+_LEAST_COVERAGE = 0.7
+_WORST_SCATTER = {"ellipsoid": 0.06, "minmax": 0.15}  # min-max leaves soft iron in
+_SWEEP_FIX = (
+    "Record 30 s of slow figures of eight, rolling the glove so that every side faces every way, away from"
+    " steel and electronics. Or pass --mag none."
+)
+
+
+def fit_magnetometer(readings: np.ndarray, unit: str, method: str) -> Triad:
+    """`readings` is `(frames, 3)`. "minmax" is Lin et al.'s (2018) offset; "ellipsoid" adds soft iron."""
+    points = _evenly_spread(readings)
+    if len(points) < 30:
+        raise GloveError("the magnetometer's readings hardly change.", fix=_SWEEP_FIX)
+    # Judged on a sphere first: an ellipsoid can be bent to fit a poor sweep.
+    centre, radius = fit_sphere(points)
+    coverage = _check_coverage(directions(points - centre), method)
+    if method == "minmax":
+        matrix, offset = np.eye(3) / radius, (readings.max(axis=0) + readings.min(axis=0)) / 2
+    else:
+        matrix, offset = fit_ellipsoid(points, noise=0.02, skew=0.1)
+    lengths = np.linalg.norm((points - offset) @ matrix, axis=1)
+    scatter = float(np.sqrt(np.mean(np.square(lengths / lengths.mean() - 1))))
+    if scatter > _WORST_SCATTER[method] or np.linalg.cond(matrix) > 3:
+        raise GloveError(
+            f"the field's strength still varies by {scatter:.0%} after the fit: the glove hardly turned,"
+            " or the field was disturbed.",
+            fix=_SWEEP_FIX,
+        )
+    field = float(np.linalg.det(matrix) ** (-1 / 3))
+    in_microtesla = unit in ("", SI_UNITS["mag"]) and 15 < field < 100
+    strength = field if in_microtesla else _NOMINAL_FIELD
+    residuals = {"coverage_percent": 100 * coverage, "rms_norm_percent": 100 * scatter, "field_raw": field}
+    return Triad.of(
+        strength * matrix, offset, method=method, raw_unit=unit, unit=SI_UNITS["mag"], residuals=residuals
+    )
+
+
+def _evenly_spread(readings: np.ndarray) -> np.ndarray:
+    """One reading from each cell of a grid, so that a long rest counts no more than a passing glance."""
+    if not len(readings):
+        return readings
+    low, high = np.percentile(readings, [0.5, 99.5], axis=0)
+    span = (high - low).max()
+    # A glitch far outside the cloud would drag the fit with it.
+    inside = readings[((readings > low - span / 4) & (readings < high + span / 4)).all(axis=1)]
+    cells = np.floor((inside - low) / (span / 20 or 1)) @ [1, 64, 64**2]
+    return inside[np.unique(cells, return_index=True)[1]]
+
+
+def _check_coverage(visited: np.ndarray, method: str) -> float:
+    """The share of all directions that the field came within 20° of."""
+    heights = np.linspace(-0.995, 0.995, 200)
+    around = np.sqrt(1 - heights**2) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(200))
+    targets = np.column_stack([around.real, around.imag, heights])
+    coverage = float(((targets @ visited.T).max(axis=1) > np.cos(np.radians(20))).mean())
+    # Min-max rests on six readings alone, so the field must have run along each axis both ways.
+    missing = unvisited_axes(visited, 20)
+    if coverage < _LEAST_COVERAGE or (method == "minmax" and missing):
+        needs = f"{_LEAST_COVERAGE:.0%}" + (", and for min-max both ends of each axis" * (method == "minmax"))
+        raise GloveError(
+            f"the sweep covers {coverage:.0%} of all directions, but needs {needs}."
+            + (f" The field never ran along {listing(missing)}." if missing else ""),
+            fix=_SWEEP_FIX,
+        )
+    return coverage
+
+
+def axes_of_accelerometer(acc: np.ndarray, mag: np.ndarray) -> np.ndarray | None:
+    """The signed permutation that turns calibrated `mag` into the frame of `acc`; None if none is needed.
+
+    In chips such as the MPU-9250 the two differ. In the right frame, the angle between them is constant.
+    """
+    usable = np.isfinite(acc + mag).all(axis=1)
+    if usable.sum() < 100:
+        return None
+    products = (directions(acc[usable])[:, :, None] * directions(mag[usable])[:, None]).reshape(-1, 9)
+    signs = product((1, -1), repeat=3)
+    turns = [np.eye(3)[list(order)] * sign for sign in signs for order in permutations(range(3))]
+    turns = [matrix for matrix in turns if np.linalg.det(matrix) > 0]
+    spreads = (products @ np.reshape(turns, (-1, 9)).T).std(axis=0)
+    return turns[spreads.argmin()] if spreads.min() < spreads[0] / 2 else None
