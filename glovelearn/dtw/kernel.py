@@ -1,0 +1,241 @@
+"""The DTW recurrence as vector code: one query against a block of references, one reference in each lane.
+
+Rows are the query's frames and columns the references'. The upper half of the rows is swept forwards from
+the first cell, the lower half backwards from the last, and the distance is the cheapest place for the two to
+meet. Past the middle column each sweep stops as soon as no later meeting can be cheaper, so the result is
+exact while up to half of the cells are never computed.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from math import inf
+from typing import NamedTuple
+
+from llvmlite import ir
+
+from glovelearn.dtw.vector_code import (
+    INDEX,
+    Function,
+    Value,
+    compile_function,
+    cpu_features,
+    maximum,
+    minimum,
+    multiply_add,
+    where,
+)
+
+# Rows whose costs are summed together, then the sizes that finish a column. Four rows of two registers keep
+# the multipliers busy and leave room for the operands in AVX2's sixteen registers.
+STRIPS = (4, 2, 1)
+
+
+@cache
+def vector_bytes() -> int:
+    """The width of a block: two of this CPU's registers, or four narrow ones."""
+    return 128 if cpu_features().get("avx512f") else 64
+
+
+class Layout(NamedTuple):
+    """What a kernel is compiled for."""
+
+    channels: int
+    itemsize: int
+    lanes: int
+    # Half of each cost as |x|²/2 + |y|²/2 - x·y: one instruction a channel instead of two, but it cancels.
+    # Each frame then ends in its |x|²/2.
+    by_products: bool
+
+    @property
+    def width(self) -> int:
+        return self.channels + self.by_products
+
+
+def _pointers(layout: Layout) -> list[ir.PointerType]:
+    """The types of pointers to numbers, to vectors of numbers, and to vectors of lengths."""
+    number = ir.FloatType() if layout.itemsize == 4 else ir.DoubleType()
+    kinds = number, ir.VectorType(number, layout.lanes), ir.VectorType(ir.IntType(32), layout.lanes)
+    return [kind.as_pointer() for kind in kinds]
+
+
+def _costs(code: Function, layout: Layout, frames: list[Value], column: Value) -> list[Value]:
+    """The local costs of a few query frames against one frame of every reference."""
+    last = layout.channels
+    if layout.by_products:
+        sums = [code.variable(column[last] + frame[last]) for frame in frames]
+        with code.range(0, last) as channel:
+            values = column[channel]
+            for frame, total in zip(frames, sums, strict=True):
+                total[0] = multiply_add(-values, frame[channel], total[0])
+    else:
+        gaps = [column[0] - frame[0] for frame in frames]
+        sums = [code.variable(gap * gap) for gap in gaps]
+        with code.range(1, last) as channel:
+            values = column[channel]
+            for frame, total in zip(frames, sums, strict=True):
+                gap = values - frame[channel]
+                total[0] = multiply_add(gap, gap, total[0])
+    return [total[0] for total in sums]
+
+
+def _column_function(module: ir.Module, layout: Layout, masked: bool) -> Function:
+    """Advance `state` by one column over the rows `first` to `stop`; row r is `state[r + 1]`.
+
+    Query frames lie `stride` apart. If `masked`, each lane has its own rows, `lane_first` to `lane_stop`.
+    """
+    numbers, vectors, lengths = _pointers(layout)
+    types = [numbers, INDEX, vectors, vectors, INDEX, INDEX, lengths.pointee, lengths.pointee]
+    code = Function(module, "column", types)
+    code.raw.attributes.add("noinline")
+    code.raw.linkage = "internal"
+    query, stride, column, state, first, stop, lane_first, lane_stop = code.arguments
+    row, diagonal = code.variable(first), code.variable(state[first])
+    state[first] = inf
+    above = code.variable(state[first])
+    for strip in STRIPS:
+        with code.while_(lambda strip=strip: row[0] + strip <= stop):  # type: ignore[misc]
+            frames = [query + (row[0] + offset) * stride for offset in range(strip)]
+            for cost in _costs(code, layout, frames, column):
+                if masked:
+                    cost = where((lane_first <= row[0]) & (row[0] < lane_stop), cost, inf)
+                row[0] += 1
+                left = state[row[0]]
+                above[0] = cost + minimum(minimum(left, diagonal[0]), above[0])
+                state[row[0]], diagonal[0] = above[0], left
+    return code.finish()
+
+
+class _Sweep:
+    """One half of a pair's rows, swept from its own corner: `step` is 1 from the first, -1 from the last."""
+
+    def __init__(self, pair: "_Pair", step: int, rows: Value, state: Value) -> None:
+        self.pair, self.step, self.rows, self.state = pair, step, rows, state
+        self.first, self.stop = (pair.code.variable(rows * 0) for _ in range(2))
+        with pair.code.range(0, rows + 1) as row:
+            state[row] = inf
+
+    def _band(self, column: Value, below: Value, above: Value) -> tuple[Value, Value]:
+        """The rows of `column` inside a window that reaches `below` and `above` the diagonal."""
+        if self.step == 1:
+            return column - above, column + below + 1
+        centre = self.pair.frames - 1 - column
+        return centre - below, centre + above + 1
+
+    def advance(self, column: Value) -> Value:
+        """Sweep `column`, and return what a path that crosses the middle there pays in this half."""
+        pair, width = self.pair, self.pair.layout.width
+        corner = (pair.lengths * 0 if self.step == 1 else pair.lengths - 1).equals(column)
+        self.state[0] = where(corner, pair.zero, inf)
+        before = self.state[self.rows]
+        band = self._band(column, *pair.widest)
+        self.first[0], self.stop[0] = (minimum(maximum(row, 0), self.rows) for row in band)
+        pair.code.call(
+            pair.column_function,
+            pair.query if self.step == 1 else pair.query + (pair.frames - 1) * width,
+            self.step * width,
+            pair.block + column * width,
+            self.state,
+            self.first[0],
+            self.stop[0],
+            *self._band(column, *pair.reach),
+        )
+        # A path leaves the upper half straight down or diagonally.
+        return self.state[self.rows] if self.step == 1 else minimum(self.state[self.rows], before)
+
+    def lowest(self) -> Value:
+        """The cheapest cell of the latest column: no path through that column pays less in this half."""
+        lowest = self.pair.code.variable(self.pair.zero + inf)
+        with self.pair.code.range(self.first[0], self.stop[0]) as row:
+            lowest[0] = minimum(self.state[row + 1], lowest[0])
+        return lowest[0]
+
+
+class _Pair:
+    """A query and a block, whose lanes are sorted by length."""
+
+    def __init__(
+        self, code: Function, layout: Layout, column_function: Function, query: Value, frames: Value,
+        block: Value, lengths: Value, radius: Value,
+    ) -> None:  # fmt: skip
+        self.code, self.layout, self.column_function = code, layout, column_function
+        self.query, self.frames, self.block, self.lengths = query, frames, block, lengths
+        self.zero = code.cast(0, block.type.pointee)
+        self.shortest, self.longest = (
+            code.emit("sext", code.emit("extract_element", lengths, INDEX(lane)), INDEX)
+            for lane in (0, layout.lanes - 1)
+        )
+        # The window is widened by the difference in length, on the side of the longer series.
+        self.reach = maximum(frames - lengths, 0) + radius, maximum(lengths - frames, 0) + radius
+        self.widest = maximum(frames - self.shortest, 0) + radius, maximum(self.longest - frames, 0) + radius
+
+    def cheapest_path(self, scratch: Value, running: Callable[[], Value]) -> Value:
+        code, columns = self.code, self.longest
+        middle = (self.shortest + columns) // 4
+        upper_rows = minimum((self.frames // 2 + STRIPS[0] // 2) // STRIPS[0] * STRIPS[0], self.frames)
+        upper_rows = maximum(upper_rows, 1)
+        upper = _Sweep(self, 1, upper_rows, scratch)
+        lower = _Sweep(self, -1, self.frames - upper_rows, scratch + upper_rows + 1)
+        # For each column, the cost of the half that gets there first, and the least of those up to it.
+        crossing = scratch + self.frames + 2
+        least = crossing + columns
+
+        def sweep_to_middle(half: _Sweep, start: Value, count: Value) -> None:
+            done, so_far = code.variable(count * 0), code.variable(self.zero + inf)
+            with code.while_(lambda: (done[0] < count) & running()):
+                column = start + done[0] * half.step
+                crossing[column] = half.advance(column)
+                least[column] = so_far[0] = minimum(crossing[column], so_far[0])
+                done[0] += 1
+
+        sweep_to_middle(upper, middle * 0, middle)
+        sweep_to_middle(lower, columns - 1, columns - middle)
+        best, column = code.variable(self.zero + inf), code.variable(middle)
+
+        def sweep_on(half: _Sweep, unstarted: Callable[[], Value]) -> None:
+            going = code.variable((middle * 0 <= column[0]) & (column[0] < columns))
+            with code.while_(lambda: going[0] & running()):
+                best[0] = minimum(half.advance(column[0]) + crossing[column[0]], best[0])
+                column[0] += half.step
+                inside = minimum(maximum(column[0], 0), columns - 1)
+                bound = where(unstarted(), 0, half.lowest()) + least[inside]
+                going[0] = inside.equals(column[0]) & (bound < best[0]).any()
+
+        sweep_on(upper, lambda: column[0] <= 0)
+        column[0] = middle - 1
+        sweep_on(lower, lambda: self.lengths <= column[0] + 1)
+        return best[0] * 2 if self.layout.by_products else best[0]
+
+
+@cache
+def kernel(layout: Layout, masked: bool) -> Callable[..., None]:
+    """Compile the function that writes a vector of squared distances for each (query, block) in `jobs`.
+
+    `masked` is needed when a window applies and a block holds several lengths. `scratch` has room for
+    frames + 2 * columns + 2 vectors. The work is dropped as soon as `cancelled` is not 0.
+    """
+    module = ir.Module()
+    column_function = _column_function(module, layout, masked)
+    numbers, vectors, lengths = _pointers(layout)
+    indices = INDEX.as_pointer()
+    types = [numbers, indices, vectors, indices, lengths, indices, INDEX, INDEX, vectors, vectors, indices]
+    code = Function(module, "distances", types)
+    queries, query_starts, blocks, block_starts, block_lengths, *rest = code.arguments
+    jobs, count, radius, scratch, results, cancelled = rest
+
+    def running() -> Value:
+        return code.emit("load_atomic", cancelled, "monotonic", 8).equals(0)
+
+    with code.range(0, count) as job:
+        query, block = jobs[job * 2], jobs[job * 2 + 1]
+        pair = _Pair(
+            code,
+            layout,
+            column_function,
+            queries + query_starts[query] * layout.width,
+            query_starts[query + 1] - query_starts[query],
+            blocks + block_starts[block] * layout.width,
+            block_lengths[block],
+            radius,
+        )
+        results[job] = pair.cheapest_path(scratch, running)
+    return compile_function(code.finish())
