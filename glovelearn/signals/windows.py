@@ -1,6 +1,7 @@
 """Sliding windows. They change the number of samples, so they act on a data set and are not a step."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -16,11 +17,15 @@ MAX_WINDOWS = 1_000_000
 
 
 class Windows(Settings):
-    """A window's length, in `seconds` or in `frames`, and the share of it that the next window repeats."""
+    """A window's length, in `seconds` or in `frames`, and the share of it that the next window repeats.
+
+    `blocks` first cuts each take into so many parts that count as takes, for data with one take per class.
+    """
 
     seconds: float | None = Field(None, gt=0, le=1e6)
     frames: int | None = Field(None, ge=1)
     overlap: float = Field(0.5, ge=0, lt=1)
+    blocks: int = Field(1, ge=1, le=100)
 
     @model_validator(mode="after")
     def _has_one_length(self) -> Self:
@@ -51,11 +56,13 @@ def cut_windows(recording: Recording, windows: Windows) -> list[Recording]:
 
 def windowed(dataset: Dataset, windows: Windows) -> Dataset:
     """Every sample's windows, each with the `takes` value that keeps it in one fold with the others."""
+    if windows.blocks > 1:
+        dataset = _in_blocks(dataset, windows.blocks)
     rates = [rate for sample in dataset.samples if (rate := sample.rate_hz)] if windows.seconds else []
     if rates and len(rates) == len(dataset) and max(rates) < 1.05 * min(rates):
         # Jitter must not give takes of one device windows that differ by a frame.
         typical = dataset.samples[int(np.argsort(rates)[len(rates) // 2])]
-        windows = Windows(frames=windows.frames_in(typical), overlap=windows.overlap)
+        windows = windows.model_copy(update={"seconds": None, "frames": windows.frames_in(typical)})
     samples: list[Recording] = []
     origins: list[int] = []
     for index, sample in enumerate(dataset.samples):
@@ -70,3 +77,13 @@ def windowed(dataset: Dataset, windows: Windows) -> Dataset:
     if dataset.takes is None:
         dataset = replace(dataset, takes=np.arange(len(dataset)))
     return replace(dataset.subset(origins), samples=samples)
+
+
+def _in_blocks(dataset: Dataset, blocks: int) -> Dataset:
+    samples, origins = [], []
+    for index, sample in enumerate(dataset.samples):
+        bounds = np.unique(np.linspace(0, len(sample), blocks + 1).astype(int))
+        for number, (start, stop) in enumerate(pairwise(bounds), 1):
+            samples.append(sample.cut(slice(start, stop), f"{sample.source}, block {number}"))
+            origins.append(index)
+    return replace(dataset.subset(origins), samples=samples, takes=None)

@@ -1,0 +1,45 @@
+"""The words by which a piece of a path gives its meaning away."""
+
+import re
+from collections.abc import Iterable
+
+_ROLES = {
+    "subject": "sub subj subject subjects user users person people participant participants signer wearer"
+    " volunteer patient proband",
+    "session": "ses sess session sessions day visit week block",
+    "label": "gesture gestures class classes label labels sign signs pose poses posture postures letter"
+    " letters word words phrase digit activity movement exercise",
+    "take": "take trial rep repetition run sample rec recording try attempt",
+}
+# Before a number, and only there, one letter is enough.
+_INITIALS = {"s": "subject", "p": "subject", "u": "subject", "d": "session", "g": "label", "c": "label"}
+_INITIALS |= {"t": "take", "r": "take"}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+
+_GESTURE_WORDS = """
+up down left right forward forwards back backward backwards in out cw ccw clockwise counterclockwise
+wave waving fist open close closed point pointing pinch grab grasp grip release spread flat palm hand finger
+thumb thumbs index middle ring pinky little ok okay peace victory rock paper scissors horns shaka gun claw
+swipe circle square triangle cross zigzag line push pull twist turn rotate roll tilt shake flick snap tap clap
+punch throw lift raise flex flexion extend extension bend pronation supination wrist knock slide zoom scroll
+rest idle still neutral none null relax relaxed stop go come start next previous select click call
+hello hi bye goodbye yes no thanks thank thankyou please sorry help love good bad water eat drink food you me
+zero one two three four five six seven eight nine ten walk run sit stand jump
+"""
+_GESTURES = frozenset(_GESTURE_WORDS.split())
+
+SENSOR_WORDS = re.compile(r"emg|imu|acc.*|gyr.*|mag.*|quat.*|orientation|euler|flex", re.IGNORECASE)
+
+
+def hinted_role(word: str, before_number: bool) -> str | None:
+    return _ROLE_OF.get(word.lower()) or (_INITIALS.get(word.lower()) if before_number else None)
+
+
+def gesture_share(names: Iterable[str]) -> float:
+    """The share of distinct names that hold a common gesture word. A single letter counts for less."""
+    scores = []
+    for name in set(names):
+        words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+        is_letter = len(name) == 1 and name.isalpha()
+        scores.append(1.0 if _GESTURES.intersection(words) else 0.4 * is_letter)
+    return sum(scores) / len(scores)
