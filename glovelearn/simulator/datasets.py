@@ -21,7 +21,7 @@ from glovelearn.simulator.wearer import Wearer
 MAX_VALUES = 1_000_000_000
 _TAKES_PER_BATCH = 48  # enough to hide numpy's overhead, few enough to stay in the cache
 _HELD_SECONDS = 1.0
-_CROOKED_BY_WEARER, _CROOKED_BY_SESSION = np.radians(4), np.radians(2)
+_CROOKED_BY_WEARER, _CROOKED_BY_SESSION = np.radians(3), np.radians(1.5)
 
 
 class SimulationOptions(Settings):

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from glovelearn.hand.skeleton import FOREARM, PALM, UPPER_ARM
+from glovelearn.hand.skeleton import FOREARM, PALM, THUMB, UPPER_ARM
 from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import FIST, NUMBERS, PITCH, ROLL, THUMB_UP, YAW
 from glovelearn.simulator.wearer import Wearer
@@ -42,11 +42,14 @@ def _wave(part: str, direction: str, motion: Motion, wearer: Wearer) -> None:
     random, home = wearer.random, motion.pose
     aim, size, _ = wearer.habit(f"{part}_{direction}")[0]
     bearing = np.radians(_BEARINGS[direction] + 4 * aim + random.normal(0, 5)) + wearer.slant
-    angle = np.radians(40) * wearer.reach * np.exp(0.08 * size + random.normal(0, 0.12))
+    angle = np.radians(45) * wearer.reach * np.exp(0.08 * size + random.normal(0, 0.12))
     carried = angle * wearer.carry_over * random.lognormal(0, 0.3)
     arm, wrist = (angle, carried) if part == "arm" else (carried, angle)
     seconds = 0.55 if part == "arm" else 0.42
-    motion.move(pointed(home, bearing, arm, wrist), wearer.seconds(seconds))
+    target = pointed(home, bearing, arm, wrist)
+    # Tendons cross the wrist: as it bends back the fingers curl, and as it bends forward they open.
+    target[THUMB:, PITCH] -= 0.25 * (target - home)[PALM, PITCH]
+    motion.move(target, wearer.seconds(seconds))
     motion.move(home, wearer.seconds(1.15 * seconds), overlap=random.uniform(0, 0.25))
 
 

@@ -26,7 +26,7 @@ _ERRORS = {"acc": (0.02, 0.008, 0.25), "gyr": (0.01, 0.005, np.radians(1.0)), "m
 _LEFT_BY_CALIBRATION = 0.03
 _NOISE_AT_100_HZ = {"acc": 0.03, "gyr": np.radians(0.1), "mag": 0.5}
 _GYRO_WANDER = np.radians(0.03)  # of the bias, with temperature, over minutes
-_FUSION_ERROR, _FUSION_NOISE = np.radians([0.7, 0.7, 2.0]), np.radians(0.15)  # of a glove's own filter
+_FUSION_ERROR, _FUSION_NOISE = np.radians([0.4, 0.4, 1.0]), np.radians(0.15)  # of a glove's own filter
 _JITTER = 0.02  # of the sampling period
 
 

@@ -6,14 +6,15 @@ from glovelearn.hand.skeleton import FOREARM, PALM, THUMB, UPPER_ARM
 from glovelearn.simulator.postures import FREEDOM, PITCH, READY, RELAXED, ROLL, YAW
 
 # How far a comfortable position varies, as a standard deviation for each joint.
-_STANCE = np.radians(3) * FREEDOM
-_STANCE[UPPER_ARM] = np.radians([4, 6, 10])
-_STANCE[FOREARM] = np.radians([8, 6, 0])
-_STANCE[PALM] = np.radians([0, 5, 3])
+_STANCE = np.radians(2.5) * FREEDOM
+_STANCE[UPPER_ARM] = np.radians([2, 3, 15])
+_STANCE[FOREARM] = np.radians([5, 3, 0])
+_STANCE[PALM] = np.radians([0, 3, 2])
 
 # Four slow components of postural sway, and two of tremor.
 _SWAY_HZ = np.array([0.13, 0.29, 0.53, 0.9, 8.0, 10.0])
 _SWAY_SIZE = np.radians([0.5, 0.3, 0.15, 0.06, 0.004, 0.003])
+_SWAYING = FREEDOM * np.where(np.arange(len(FREEDOM)) < THUMB, 1.0, 0.4)[:, None]  # fingers sway less
 
 # Fingers share tendons, so each follows its neighbours a little. The thumb does not.
 _NEIGHBOURS = np.array(
@@ -32,7 +33,7 @@ class Wearer:
 
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
-        self.stance = READY + 1.5 * _STANCE * random.standard_normal(READY.shape)
+        self.stance = READY + _STANCE * random.standard_normal(READY.shape)
         self.tempo = random.lognormal(0, 0.18)
         self.reach = random.lognormal(0, 0.18)
         self.slant = random.normal(0, np.radians(6))  # of all directions alike
@@ -51,7 +52,7 @@ class Wearer:
 
     def ready_pose(self, free: bool = False) -> np.ndarray:
         """Where a take starts. When `free`, facing anywhere, with the palm anywhere from down to up."""
-        pose = self.stance + 0.6 * _STANCE * self.random.standard_normal(READY.shape)
+        pose = self.stance + 0.5 * _STANCE * self.random.standard_normal(READY.shape)
         if free:
             pose[UPPER_ARM, YAW] = self.random.uniform(-np.pi, np.pi)
             pose[FOREARM, ROLL] = self.random.uniform(np.radians(-20), np.pi)
@@ -77,5 +78,5 @@ class Wearer:
         """`(frames, 18, 3)` small movements that nobody can hold back."""
         phases = self.random.uniform(0, 2 * np.pi, len(_SWAY_HZ))
         waves = _SWAY_SIZE * np.sin(2 * np.pi * _SWAY_HZ * times[:, None] + phases)
-        shares = self.random.standard_normal((len(_SWAY_HZ), FREEDOM.size)) * FREEDOM.ravel()
+        shares = self.random.standard_normal((len(_SWAY_HZ), FREEDOM.size)) * _SWAYING.ravel()
         return (waves @ shares).reshape(len(times), *FREEDOM.shape)

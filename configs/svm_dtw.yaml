@@ -1,0 +1,19 @@
+# Sixteen direction gestures on an 18-IMU glove, by an SVM on the DTW kernel. Compare with elm_dtw.yaml.
+# Simulated data: the scores show that the pipeline works, and say nothing about a real glove.
+name: svm_dtw
+seed: 0
+data:
+  format: simulated
+  kind: dynamic
+  simulation: {subjects: 6, repetitions: 5}  # every option is in docs/simulator.md
+steps:
+  - select: {channels: ["upper_arm*", "forearm*", "palm*"]}  # the fingers only add noise to these gestures
+  - relative_orientation    # unlike the 54 Euler angles, free of jumps and of the way the wearer faces
+  - resample: {length: 24}  # fewer frames make DTW faster
+model:
+  name: svm
+  kernel: dtw_rbf
+  C: auto      # both are chosen inside each training fold
+  gamma: auto
+evaluation:
+  split: subject  # each wearer in turn is the stranger who is tested
