@@ -6,36 +6,19 @@ import numpy as np
 
 from glovelearn.core.errors import check_choice
 from glovelearn.core.recording import Channel, Recording, sensor_channels
-from glovelearn.core.rotations import conjugate, from_euler, multiply, normalized, relative, to_euler
-from glovelearn.core.step import Step
-from glovelearn.signals.continuity import euler_columns, no_orientation, quaternion_columns
+from glovelearn.core.rotations import conjugate, multiply, relative, to_euler
+from glovelearn.signals.continuity import OrientedStep, euler_columns
 
 # What people call the sensor that the fingers move against, best first.
 _REFERENCE_WORDS = ("palm", "hand", "back", "dors", "wrist", "forearm")
 
 
-class _OrientationStep(Step):
+class _OrientationStep(OrientedStep):
     """Replaces each sensor's quaternion or Euler angles; the other channels follow, unchanged."""
 
-    def _find_orientations(self, step: str) -> None:
-        channels = self.channels_
-        quaternions, eulers = quaternion_columns(channels), euler_columns(channels)
-        self.other_columns_ = np.setdiff1d(np.arange(len(channels)), [*quaternions.flat, *eulers.flat])
-        sensors = [channels[columns[0]].sensor for columns in quaternions]
-        self.quaternion_columns_ = quaternions
-        self.euler_columns_ = eulers[[channels[columns[0]].sensor not in sensors for columns in eulers]]
-        self.sensors_ = sensors + [channels[columns[0]].sensor for columns in self.euler_columns_]
-        if not self.sensors_:
-            raise no_orientation(step, channels)
-
-    def _orientations(self, values: np.ndarray) -> np.ndarray:
-        """`(frames, sensors, 4)`, in the order of `sensors_`."""
-        quaternions = normalized(values[:, self.quaternion_columns_])
-        if not len(self.euler_columns_):
-            return quaternions
-        return np.concatenate([quaternions, from_euler(values[:, self.euler_columns_])], axis=1)
-
     def _name_outputs(self, made: list[Channel]) -> None:
+        replaced = [*self.quaternion_columns_.flat, *euler_columns(self.channels_).flat]
+        self.other_columns_ = np.setdiff1d(np.arange(len(self.channels_)), replaced)
         self.output_channels_ = (*made, *(self.channels_[column] for column in self.other_columns_))
 
     def _output(self, recording: Recording, *made: np.ndarray) -> Recording:

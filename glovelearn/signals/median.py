@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.core.step import Step
@@ -27,10 +29,24 @@ class MedianFilter(Step):
         self.columns_ = chosen_columns(self.channels_, self.channels, "median_filter")
 
     def apply(self, recording: Recording) -> Recording:
-        from scipy.ndimage import median_filter
-
         # Mirrored, two frames would only swap places.
         if len(recording) < 3:
             return recording
-        filtered = median_filter(recording.values[:, self.columns_], size=(self.width, 1), mode="mirror")
+        values = recording.values[:, self.columns_]
+        filtered = _median_of_five(values) if self.width == 5 else _median(values, self.width)
         return with_columns(recording, self.columns_, filtered)
+
+
+def _median(values: np.ndarray, width: int) -> np.ndarray:
+    from scipy.ndimage import median_filter
+
+    return median_filter(values, size=(width, 1), mode="mirror")
+
+
+def _median_of_five(values: np.ndarray) -> np.ndarray:
+    """The usual width by comparisons of whole arrays, several times faster than scipy's selection."""
+    padded = np.concatenate([values[2:0:-1], values, values[-2:-4:-1]])
+    low, high = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    # Neither the least nor the greatest of the four neighbours can be the median.
+    first, second = np.maximum(low[:-3], low[3:]), np.minimum(high[:-3], high[3:])
+    return np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), values))

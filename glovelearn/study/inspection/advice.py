@@ -10,6 +10,7 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Recording
 from glovelearn.readers.contents import Take
+from glovelearn.readers.folders import match_pattern
 from glovelearn.study.inspection.diagnoses import joined, likely_units
 from glovelearn.study.inspection.survey import Survey
 
@@ -21,9 +22,11 @@ MOST_WINDOWS = 4000  # keeps the first run to a minute or two
 
 def settle_reading(found: Survey) -> None:
     """Add the keys without which the folder could not be read as one data set, or would be misread."""
-    if found.damaged and "bad_rows" not in found.data:
+    pattern = found.data.get("pattern") or "**/*"
+    damaged = [name for name in found.damaged if match_pattern(pattern, name) is not None]
+    if damaged and "bad_rows" not in found.data:
         lenient = Survey(found.root, found.data | {"bad_rows": "skip"})
-        lenient.read(list(found.damaged))
+        lenient.read(damaged)
         if lenient.files:
             found.assume("bad_rows", "skip", f"Skipping the damaged rows of {listing(lenient.files, 3)}.")
             found.files |= lenient.files

@@ -179,7 +179,7 @@ def _dead(everything: Recording) -> Iterator[str]:
 
 
 def _frozen(files: Sequence[Recording]) -> Iterator[Finding]:
-    """Channels that change in most frames, yet in some file hold one value for half of it or more."""
+    """Channels that change in most frames, yet in some file hold one value for much of it."""
     long_enough = [file for file in files if len(file) >= 2 * ENOUGH_FRAMES]
     if not long_enough:
         return
@@ -193,7 +193,9 @@ def _frozen(files: Sequence[Recording]) -> Iterator[Finding]:
             elsewhere = (
                 len(moves) / (len(file) - held) if len(file) - held >= ENOUGH_FRAMES else usual[column]
             )
-            if held >= max(2 * ENOUGH_FRAMES, len(file) / 4) and elsewhere > 0.95:
+            # A finger at rest can hold one reading for a long time.
+            share = 1 if file.channels[column].quantity == "flex" else 0.25
+            if held >= max(2 * ENOUGH_FRAMES, share * len(file)) and elsewhere > 0.95:
                 names.append(f"{file.channels[column].name} for {held} of {len(file)} frames")
         if names:
             yield file.source, f"stuck on one value, as a dead sensor is: {listing(names, 4)}."
@@ -209,8 +211,8 @@ def _saturated(everything: Recording) -> Iterator[str]:
             (levels[-1], counts[-1], counts[-9:-1]),
             (levels[0], counts[0], counts[1:9]),
         ):
-            # Zero is where many sensors rest; and a limit shows as a pile that the next values lack.
-            if level != 0 and count >= max(5, 0.01 * len(values), 5 * near.max()):
+            # A limit shows as a pile that the next values lack. Calibrated gloves end at 0 and 1 by design.
+            if level not in (0, 1) and count >= max(5, 0.01 * len(values), 5 * near.max()):
                 clipped.append(f"{channel.name} at {level:.4g} in {count / len(values):.0%} of the frames")
     if clipped:
         yield f"saturated: {listing(clipped, 6)}. Widen the sensor's range, or lower its gain."

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from glovelearn.core.dataset import Dataset
-from glovelearn.core.errors import GloveError, check_choice, listing
+from glovelearn.core.errors import check_choice, listing
 from glovelearn.core.settings import validated
 from glovelearn.core.yaml_file import parse_yaml
-from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.folders import recording_files
 from glovelearn.study.config import Config
 from glovelearn.study.experiment import load_data
 from glovelearn.study.inspection.advice import chosen_split, is_unnamed_emg, settle_reading, settle_samples
-from glovelearn.study.inspection.survey import Survey, survey
+from glovelearn.study.inspection.survey import survey
 from glovelearn.study.splits import make_split
 
 _KEY_ORDER = ("format", "path", "test_path", "pattern", "files", "parts", "label_column", "kind")
@@ -61,7 +61,6 @@ def config_for(recordings: str | Path, config_folder: str | Path = ".", **stated
     path, test_path, choice = _train_and_test(Path(recordings))
     found = survey(path, {key: value for key, value in stated.items() if key != "windows"})
     found.data |= stated
-    _keep_matching(found)
     settle_reading(found)
     settle_samples(found)
     found.files.clear()
@@ -105,16 +104,6 @@ def _train_and_test(path: Path) -> tuple[Path, Path | None, list[str]]:
         return path, None, []
     others = listing(train.name for train, _ in pairs[1:])
     return *pairs[0], [f"Took the first of several data sets; the others are {others}."] if others else []
-
-
-def _keep_matching(found: Survey) -> None:
-    """Forget the files that the pattern leaves out, such as a list of participants."""
-    pattern = found.data.get("pattern") or "**/*"
-    for files in (found.files, found.damaged):
-        for name in [name for name in files if match_pattern(pattern, name) is None]:
-            del files[name]
-    if not found.files:
-        raise GloveError(f"no readable file matches the pattern {pattern!r}.", found.root)
 
 
 def _seen_from(folder: Path, path: Path) -> str:

@@ -42,6 +42,8 @@ def pieces_of(paths: Sequence[str]) -> list[Piece]:
             word = _prefix(piece.values) or "".join(announced)
             is_date = all(re.fullmatch(_DATE, value) for value in piece.values)
             piece.hint = "session" if is_date else hinted_role(word, piece.numbered)
+            if {value.lower() for value in piece.values} <= {"train", "test", "val", "validation"}:
+                piece.hint = "take"
     return pieces
 
 
@@ -77,8 +79,11 @@ def _split_off(names: list[str], side: int, in_folder: bool) -> Cut | None:
         elif len(words) > 1:
             left, right = words[:2] if side == 0 else words[-2:]
             cuts.append((name[: left.end()], name[left.end() : right.start()], name[right.start() :]))
-    if len(cuts) == len(names) and len({separator for _, separator, _ in cuts}) == 1:
-        return [cut[0] for cut in cuts], cuts[0][1], [cut[2] for cut in cuts]
+    # A label may end in a sign of its own, as in "computer_PC_-1" beside "hello-1".
+    separator = min((cut[1] for cut in cuts), key=len, default="")
+    if len(cuts) == len(names) and all(cut[1].endswith(separator) for cut in cuts):
+        starts = [start + own.removesuffix(separator) for start, own, _ in cuts]
+        return starts, separator, [cut[2] for cut in cuts]
     # wave1, wave2, fist1: a counter without a separator.
     counted = [re.fullmatch(r"(.*[^\W\d_])(\d+)", name) for name in names]
     if side == -1 and not in_folder and all(counted):

@@ -29,7 +29,7 @@ def path_meaning(
     """
     endings = {match[1].lower() if (match := _ENDING.search(path)) else "" for path in paths}
     pieces = pieces_of([_ENDING.sub("", path) for path in paths])
-    fields = [piece for piece in pieces if isinstance(piece, Field)]
+    fields = _without_repeats([piece for piece in pieces if isinstance(piece, Field)])
     label = _label_field(fields) if column_labels is None else _field_that_repeats(fields, column_labels)
     if label:
         label.role = "label"
@@ -41,6 +41,15 @@ def path_meaning(
     ending = endings.pop() if len(endings) == 1 else ".*"
     files = _labels_before_counters(pieces, ending)
     return PathMeaning(_spelled(pieces) + ending, files, notes)
+
+
+def _without_repeats(fields: list[Field]) -> list[Field]:
+    """Names often say again what their folder says."""
+    distinct: dict[tuple[int, ...], Field] = {}
+    for item in fields:
+        numbers: dict[str, int] = {}
+        distinct.setdefault(tuple(numbers.setdefault(value, len(numbers)) for value in item.values), item)
+    return list(distinct.values())
 
 
 def _label_field(fields: list[Field]) -> Field | None:

@@ -49,6 +49,10 @@ def _of_survey(found: Survey, *warnings: str) -> Inspection:
             kind = re.sub(r"[\d.,]*\d|'.*?'", "", note)
             notes.setdefault(kind, []).append((contents.recording.source, note))
     damage = [str(error).replace("\n", " ") for error in found.damaged.values()]
+    if found.unmatched:
+        damage.append(
+            f"Not counted, as they do not fit {found.options.pattern}: {listing(found.unmatched, 3)}."
+        )
     told = dict.fromkeys([*(text.replace("\n", " ") for text in warnings), *damage])
     inspection = _described(found.root, found.takes(), [*told, *map(condensed, notes.values())])
     inspection.summary.update(

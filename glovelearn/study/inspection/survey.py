@@ -36,6 +36,7 @@ class Survey:
     notes: dict[str, list[str]] = field(default_factory=dict)
     files: dict[str, Contents] = field(default_factory=dict)  # by path under `root`
     damaged: dict[str, GloveError] = field(default_factory=dict)
+    unmatched: list[str] = field(default_factory=list)  # readable, but not named like the others
 
     @property
     def options(self) -> DataOptions:
@@ -86,7 +87,18 @@ def survey(path: Path, stated: dict[str, Any]) -> Survey:
     _find_label_column(found)
     if path.is_dir():
         _find_pattern(found)
+        _keep_matching(found)
     return found
+
+
+def _keep_matching(found: Survey) -> None:
+    """Set aside the files that the pattern leaves out, such as a list of participants."""
+    pattern = found.options.pattern or "**/*"
+    found.unmatched = [name for name in found.files if match_pattern(pattern, name) is None]
+    for name in found.unmatched:
+        del found.files[name]
+    if not found.files:
+        raise GloveError(f"no readable file matches the pattern {pattern!r}.", found.root)
 
 
 def _find_parts(found: Survey, names: list[str]) -> None:
@@ -138,9 +150,11 @@ def _find_pattern(found: Survey) -> None:
     formats = Counter(contents.recording.format for contents in found.files.values())
     format_name = formats.most_common(1)[0][0]
     published = _PUBLISHED_PATTERNS.get(format_name)
-    if published and any(match_pattern(published, name) is not None for name in found.files):
-        found.assume("pattern", published, f"This is how the {format_name} set is published.")
-        return
+    # The folder may be the set itself, one subject's part of it, or one above it.
+    for pattern in (published, published.rpartition("/")[2], f"**/{published}") if published else ():
+        if any(match_pattern(pattern, name) is not None for name in found.files):
+            found.assume("pattern", pattern, f"This is how the {format_name} set is published.")
+            return
     depth = Counter(name.count("/") for name in found.files).most_common(1)[0][0]
     files = {name: contents for name, contents in found.files.items() if name.count("/") == depth}
     in_columns = set.intersection(*(set(contents.tags) for contents in files.values()))
