@@ -58,9 +58,10 @@ class SensorSession:
         return np.array([np.nanmean(values[still], axis=0) for still in self.stills])
 
     def moves(self, acc: Triad) -> list[Move]:
-        """Those without holes in the gyro or the clock."""
-        ups = pairwise(acc.corrected(self.still_means(self.acc)))
-        spans = (slice(before.stop, after.start) for before, after in pairwise(self.stills))
+        """Those without holes in the gyro or the clock. What follows the last rest counts as no tilt."""
+        means = acc.corrected(self.still_means(self.acc))
+        ups = pairwise([*means, means[-1]])
+        spans = (slice(one.stop, other.start) for one, other in pairwise([*self.stills, slice(None)]))
         moves = (Move(self.gyr[span], self.steps[span], *up) for span, up in zip(spans, ups, strict=True))
         return [
             move
@@ -153,14 +154,12 @@ def _notes(session: SensorSession, fitted: SensorCalibration, mag: str) -> list[
     if fitted.mag is None and "mag" in session.units and mag != "none":
         notes.append("no sweep, so the magnetometer is not calibrated.")
     if fitted.mag and np.trace(fitted.mag.axes) < 2:
-        notes.append(
-            "the magnetometer's axes differ from the accelerometer's, and are turned to match."
-        )
+        notes.append("the magnetometer's axes are not the accelerometer's; they are now turned.")
     if fitted.gyr and fitted.gyr.unit != SI_UNITS["gyr"]:
         clock = "" if np.isfinite(session.steps).any() else "pass --rate, "
         notes.append(
-            f"the gyro's scale could not be found, so only its bias is removed. To get rad/s, {clock}record the"
-            " moves between positions, pass --level for full turns, or --set units.gyr=... or scale.gyr=...."
+            f"the gyro's scale could not be found, so only its bias is removed. To get rad/s, {clock}record"
+            " the moves between positions, pass --level for full turns, or set units.gyr or scale.gyr."
         )
     for quantity in ("acc", "gyr"):
         triad = getattr(fitted, quantity)

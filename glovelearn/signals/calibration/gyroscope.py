@@ -33,12 +33,15 @@ def fit_gyroscope(at_rest: np.ndarray, moves: Sequence[Move], unit: str, *, leve
     ups = directions(np.array([[move.before, move.after] for move in moves]).reshape(-1, 2, 3))
     tilted = (ups[:, 0] * ups[:, 1]).sum(axis=1) < np.cos(np.radians(25))
     correction, method, residuals = np.eye(3), "bias", {}
-    if level and (full_turns := _from_full_turns(angles, ups, tilted)) is not None:
-        correction, method = full_turns, "full turns"
-    elif tilted.sum() >= 4:
+    if tilted.sum() >= 4:
         fitted, miss = _from_tilts([angles[index] for index in np.flatnonzero(tilted)], ups[tilted])
         if miss < _WORST_MISS and np.linalg.cond(fitted) < 1.5:
             correction, method, residuals = fitted, "tilts", {"median_tilt_degrees": np.degrees(miss)}
+    if level and (fitted_on_turns := _from_full_turns(angles, ups)) is not None:
+        # Half turns taken for full ones would double every rate, so any other evidence must agree.
+        unchecked = method == "bias" and unit != SI_UNITS["gyr"]
+        if unchecked or 0.9 < fitted_on_turns.trace() / correction.trace() < 1.1:
+            correction, method, residuals = fitted_on_turns, "full turns", {}
     known = method != "bias" or unit == SI_UNITS["gyr"]
     if known:
         residuals["noise_degrees_per_s"] = np.degrees(((at_rest - bias) @ correction.T).std())
@@ -46,11 +49,11 @@ def fit_gyroscope(at_rest: np.ndarray, moves: Sequence[Move], unit: str, *, leve
     return Triad.of(correction, bias, method=method, raw_unit=unit, unit=output, residuals=residuals)
 
 
-def _from_full_turns(angles: list[np.ndarray], ups: np.ndarray, tilted: np.ndarray) -> np.ndarray | None:
+def _from_full_turns(angles: list[np.ndarray], ups: np.ndarray) -> np.ndarray | None:
     """Ferraris et al. (1995): the largest turn about each axis, while it is vertical, is a full one."""
     gain = np.zeros((3, 3))
-    for index in np.flatnonzero(~tilted):
-        total, axis = angles[index].sum(axis=0), np.abs(ups[index, 0]).argmax()
+    for part, (before, _) in zip(angles, ups, strict=True):
+        total, axis = part.sum(axis=0), np.abs(before).argmax()
         if abs(total[axis]) > max(gain[axis, axis], 5 * np.abs(np.delete(total, axis)).max()):
             gain[:, axis] = total * np.sign(total[axis])
     sizes = gain.diagonal()

@@ -20,6 +20,7 @@ _SWEEP_FIX = (
 
 def fit_magnetometer(readings: np.ndarray, unit: str, method: str) -> Triad:
     """`readings` is `(frames, 3)`. "minmax" is Lin et al.'s (2018) offset; "ellipsoid" adds soft iron."""
+    readings = _without_glitches(readings)
     points = _evenly_spread(readings)
     if len(points) < 30:
         raise GloveError("the magnetometer's readings hardly change.", fix=_SWEEP_FIX)
@@ -47,16 +48,19 @@ def fit_magnetometer(readings: np.ndarray, unit: str, method: str) -> Triad:
     )
 
 
+def _without_glitches(readings: np.ndarray) -> np.ndarray:
+    """One reading far outside the cloud would drag the fit with it."""
+    if not len(readings):
+        raise GloveError("the magnetometer has no readings.", fix="Check its wiring, or pass --mag none.")
+    low, high = np.percentile(readings, [0.5, 99.5], axis=0)
+    margin = (high - low).max() / 4
+    return readings[((readings >= low - margin) & (readings <= high + margin)).all(axis=1)]
+
+
 def _evenly_spread(readings: np.ndarray) -> np.ndarray:
     """One reading from each cell of a grid, so that a long rest counts no more than a passing glance."""
-    if not len(readings):
-        return readings
-    low, high = np.percentile(readings, [0.5, 99.5], axis=0)
-    span = (high - low).max()
-    # A glitch far outside the cloud would drag the fit with it.
-    inside = readings[((readings > low - span / 4) & (readings < high + span / 4)).all(axis=1)]
-    cells = np.floor((inside - low) / (span / 20 or 1)) @ [1, 64, 64**2]
-    return inside[np.unique(cells, return_index=True)[1]]
+    cells = np.floor((readings - readings.min(axis=0)) / (np.ptp(readings, axis=0).max() / 20 or 1))
+    return readings[np.unique(cells @ [1, 32, 32**2], return_index=True)[1]]
 
 
 def _check_coverage(visited: np.ndarray, method: str) -> float:
