@@ -9,9 +9,12 @@ from glovelearn.core.recording import Channel, Recording
 from glovelearn.core.step import Step
 from glovelearn.core.units import SI_UNITS
 from glovelearn.signals.arguments import check_flag
+from glovelearn.signals.select import Patterns, chosen_columns
 
 # A channel is scaled as if it moved at least this share of the liveliest channel of its quantity.
 QUIET_SHARE = 0.02
+# The parts of unit vectors are comparable as they are; apart, a still finger would count as a moving one.
+ONE_SCALE = ("direction",)
 
 
 class _Scaling(Step):
@@ -60,6 +63,25 @@ class MinMax(_Scaling):
         return low, np.max([block.max(axis=0) for block in blocks], axis=0) - low
 
 
+class SubtractStart(Step):
+    """Each channel minus its first value in the take: how the hand moves, without how it was held."""
+
+    def __init__(self, channels: Patterns = None) -> None:
+        self.channels = channels
+
+    def prepare(self, recordings: list[Recording], labels: Any) -> None:
+        self.columns_ = chosen_columns(self.channels_, self.channels, "subtract_start")
+        self.output_channels_ = tuple(
+            _scaled(channel) if column in self.columns_ else channel
+            for column, channel in enumerate(self.channels_)
+        )
+
+    def apply(self, recording: Recording) -> Recording:
+        values = recording.values.astype(float)
+        values[:, self.columns_] -= values[0, self.columns_]
+        return recording.with_values(values, self.output_channels_)
+
+
 def _blocks(recordings: list[Recording], takes: int = 256) -> list[np.ndarray]:
     """The frames in a few large arrays, since a numpy call for each short take costs more than its work."""
     starts = range(0, len(recordings), takes)
@@ -73,13 +95,14 @@ def _at_least_a_share_of_kin(spread: np.ndarray, channels: Sequence[Channel]) ->
         if channel.quantity:
             kin.setdefault((channel.quantity, channel.unit), []).append(column)
     raised = spread.copy()
-    for columns in kin.values():
-        raised[columns] = np.maximum(spread[columns], QUIET_SHARE * spread[columns].max())
+    for (quantity, _), columns in kin.items():
+        share = 1.0 if quantity in ONE_SCALE else QUIET_SHARE
+        raised[columns] = np.maximum(spread[columns], share * spread[columns].max())
     return raised
 
 
 def _scaled(channel: Channel) -> Channel:
-    """Scaled, an acceleration is no longer in m/s² and four numbers are no longer a rotation."""
+    """Shifted or scaled, an acceleration is no longer in m/s² and four numbers are no longer a rotation."""
     if channel.quantity in SI_UNITS:
         return Channel(channel.name, channel.sensor)
     return Channel(channel.name, channel.sensor, channel.quantity, channel.axis)

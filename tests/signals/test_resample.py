@@ -9,7 +9,6 @@ from glovelearn.core.recording import Channel, Recording, sensor_channels
 from glovelearn.signals.gaps import FillGaps
 from glovelearn.signals.resample import Resample
 
-
 PLAIN = (Channel("x"),)
 
 

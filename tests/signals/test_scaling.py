@@ -3,7 +3,7 @@ import pytest
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
 from glovelearn.core.recording import Channel, Recording, sensor_channels
-from glovelearn.signals.scaling import MinMax, Standardize
+from glovelearn.signals.scaling import MinMax, Standardize, SubtractStart
 
 RANDOM = np.random.default_rng(0)
 TRAIN = [RANDOM.normal([0, 1e4, -3], [1, 50, 0.01], (length, 3)) for length in RANDOM.integers(1, 9, 300)]
@@ -32,3 +32,15 @@ def test_scaled_channels_claim_no_physical_meaning():
     scaled = Standardize().fit_transform([take])[0]
     assert scaled.names == take.names
     assert {(channel.quantity, channel.unit) for channel in scaled.channels} == {("", "")}
+
+
+def test_directions_keep_their_proportions():
+    channels = [Channel(name, quantity="direction") for name in "abc"]
+    values = np.outer([-1, 1], [0.5, 0.05, 0.2])
+    scaled = Standardize().fit_transform([Recording.from_array(values, channels)])[0]
+    assert np.allclose(scaled.values, values / 0.5)
+
+
+def test_the_start_is_subtracted_from_the_named_channels():
+    take = Recording.from_array([[5, 1], [7, 2]], ["a", "b"])
+    assert SubtractStart("a").fit_transform([take])[0].values.tolist() == [[0, 1], [2, 2]]
