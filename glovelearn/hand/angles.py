@@ -8,7 +8,7 @@ import numpy as np
 from glovelearn.core.recording import Channel
 from glovelearn.core.rotations import conjugate, multiply, to_euler
 from glovelearn.hand.layout import Layout
-from glovelearn.hand.skeleton import within_reach
+from glovelearn.hand.skeleton import PARENTS, THUMB, within_reach
 
 METHODS = ("relative", "lin")
 
@@ -23,18 +23,19 @@ class JointFrames:
     saddle: bool
     parent_turn: np.ndarray
     child_turn: np.ndarray
+    curls: bool = False  # whether it sums several joints of a finger
 
 
 def joint_frames(layout: Layout) -> list[JointFrames]:
-    """The layout's joints, each after the one that it hangs from."""
+    """The layout's joints, in its order."""
     flat = layout.flat_orientations()
     frames = []
-    for name, joint in sorted(layout.joints.items(), key=lambda item: layout.sensors[item[1].child].row):
+    for name, joint in layout.joints.items():
         child_turn = conjugate(layout.sensors[joint.child].mounting)
         parent_turn = multiply(conjugate(flat[joint.parent]), multiply(flat[joint.child], child_turn))
-        frames.append(
-            JointFrames(name, joint.parent, joint.child, joint.kind == "saddle", parent_turn, child_turn)
-        )
+        row, saddle = layout.sensors[joint.child].row, joint.kind == "saddle"
+        curls = row > THUMB and PARENTS[row] != layout.sensors[joint.parent].row
+        frames.append(JointFrames(name, joint.parent, joint.child, saddle, parent_turn, child_turn, curls))
     return frames
 
 
@@ -69,8 +70,8 @@ def joint_angles(
             # Spread, twist, then flexion: the middle angle is the one that locks, and no joint twists far.
             flexion = np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y))
             spread = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))
-            columns += [within_reach(flexion), -spread if left else spread]
+            columns += [within_reach(flexion, joint.curls), -spread if left else spread]
         else:
             # The twist about the hinge: unlike a difference of pitches, it does not fold at 90 degrees.
-            columns.append(within_reach(2 * np.arctan2(y, w)))
+            columns.append(within_reach(2 * np.arctan2(y, w), joint.curls))
     return np.stack(columns, axis=1)

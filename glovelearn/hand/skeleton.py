@@ -28,9 +28,10 @@ _MIRRORED_VECTOR = np.array([1.0, -1.0, 1.0])
 MIRRORED_ANGLES = -_MIRRORED_VECTOR
 
 
-def within_reach(flexion: np.ndarray) -> np.ndarray:
-    """Wrapped to between -90 and 270 degrees, as a whole finger curls far past 180."""
-    return (flexion + np.pi / 2) % (2 * np.pi) - np.pi / 2
+def within_reach(flexion: np.ndarray, curls: bool) -> np.ndarray:
+    """Wrapped to ±180°, or to between -60° and 300° where it `curls` over several joints of a finger."""
+    furthest_back = np.pi / 3 if curls else np.pi
+    return (flexion + furthest_back) % (2 * np.pi) - furthest_back
 
 
 def with_ancestors(rows: Iterable[int]) -> list[int]:
@@ -77,7 +78,7 @@ def completed(known: Mapping[int, np.ndarray], *, left: bool = False) -> dict[in
         tip = row - row % 3 + 2
         if row >= THUMB and tip in known:
             bend = relative(world[row], known[tip])
-            angle = within_reach(2 * np.arctan2(bend[..., 2], bend[..., 0]))
+            angle = within_reach(2 * np.arctan2(bend[..., 2], bend[..., 0]), curls=True)
             share = angle[..., None] * np.array([0.0, 1.0, 0.0]) / (tip - row + 1)
             world[row] = multiply(world[row], from_euler(share))
     return dict(sorted(world.items()))

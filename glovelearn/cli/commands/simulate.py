@@ -25,7 +25,7 @@ def simulate(
     calibrated: Annotated[bool, typer.Option("--calibrated", help="Raw readings with small errors.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the glove and the wearers.")] = 0,
     overwrite: Overwrite = False,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Write simulated glove recordings, to try everything without hardware."""
     from glovelearn.simulator.files import write_simulation
@@ -43,7 +43,7 @@ def simulate(
     }
     given = {key: value for key, value in options.items() if value is not None}
     files = write_simulation(out, scenario, kind, seed, overwrite=overwrite, **given)  # type: ignore[arg-type]
-    if json:
+    if as_json:
         print_json({"out": out, "simulated": True, "files": files})
     else:
         print(f"Wrote {len(files)} simulated file{'s' * (len(files) > 1)} to {out}, such as {files[0]}.")

@@ -1,0 +1,1 @@
+"""Joint angles and range of motion from one recording."""
