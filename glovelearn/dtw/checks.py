@@ -41,7 +41,8 @@ def checked_series(collection: Any, name: str, channels: int | None = None) -> l
 
 def _as_frames(item: Any, place: str) -> np.ndarray:
     try:
-        values = item.astype(float).filled(np.nan) if np.ma.isMaskedArray(item) else np.asarray(item)
+        masked = isinstance(item, np.ma.MaskedArray)
+        values = item.astype(float).filled(np.nan) if masked else np.asarray(item)
         if values.dtype.kind == "O":
             values = values.astype(float)
     except (TypeError, ValueError) as error:

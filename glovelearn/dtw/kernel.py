@@ -3,9 +3,11 @@
 Rows are the query's frames and columns the references'. The upper half of the rows is swept forwards from
 the first cell, the lower half backwards from the last, and the distance is the cheapest place for the two to
 meet. Past the middle column each sweep stops as soon as no later meeting can be cheaper, so the result is
-exact while up to half of the cells are never computed.
+exact although a fifth to a third of the cells are typically never computed.
 """
 
+import os
+import threading
 from collections.abc import Callable
 from functools import cache
 from math import inf
@@ -22,12 +24,20 @@ from glovelearn.dtw.vector_code import (
     maximum,
     minimum,
     multiply_add,
+    prefetch,
     where,
 )
 
 # Rows whose costs are summed together, then the sizes that finish a column. Four rows of two registers keep
 # the multipliers busy and leave room for the operands in AVX2's sixteen registers.
 STRIPS = (4, 2, 1)
+
+# Threads that need one kernel compile it once, and a fork never inherits a compilation half done.
+_compiling = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_compiling.acquire, after_in_parent=_compiling.release, after_in_child=_compiling.release
+    )
 
 
 @cache
@@ -58,21 +68,23 @@ def _pointers(layout: Layout) -> list[ir.PointerType]:
     return [kind.as_pointer() for kind in kinds]
 
 
-def _costs(code: Function, layout: Layout, frames: list[Value], column: Value) -> list[Value]:
+def _costs(code: Function, layout: Layout, frames: list[Value], column: Value, stride: Value) -> list[Value]:
     """The local costs of a few query frames against one frame of every reference."""
     last = layout.channels
     if layout.by_products:
         sums = [code.variable(column[last] + frame[last]) for frame in frames]
-        with code.range(0, last) as channel:
-            values = column[channel]
-            for frame, total in zip(frames, sums, strict=True):
-                total[0] = multiply_add(-values, frame[channel], total[0])
     else:
         gaps = [column[0] - frame[0] for frame in frames]
         sums = [code.variable(gap * gap) for gap in gaps]
-        with code.range(1, last) as channel:
-            values = column[channel]
-            for frame, total in zip(frames, sums, strict=True):
+    # Only the strip that does most of the work is worth the time that unrolling takes to compile.
+    for channel in code.unrolled(0 if layout.by_products else 1, last, 2 if len(frames) == STRIPS[0] else 1):
+        values = column[channel]
+        if layout.by_products:
+            prefetch(column + (stride + channel))  # A lone query finds the next column in no cache.
+        for frame, total in zip(frames, sums, strict=True):
+            if layout.by_products:
+                total[0] = multiply_add(-values, frame[channel], total[0])
+            else:
                 gap = values - frame[channel]
                 total[0] = multiply_add(gap, gap, total[0])
     return [total[0] for total in sums]
@@ -81,7 +93,7 @@ def _costs(code: Function, layout: Layout, frames: list[Value], column: Value) -
 def _column_function(module: ir.Module, layout: Layout, masked: bool) -> Function:
     """Advance `state` by one column over the rows `first` to `stop`; row r is `state[r + 1]`.
 
-    Query frames lie `stride` apart. If `masked`, each lane has its own rows, `lane_first` to `lane_stop`.
+    Frames lie `stride` apart. If `masked`, each lane has its own rows, `lane_first` to `lane_stop`.
     """
     numbers, vectors, lengths = _pointers(layout)
     types = [numbers, INDEX, vectors, vectors, INDEX, INDEX, lengths.pointee, lengths.pointee]
@@ -95,7 +107,7 @@ def _column_function(module: ir.Module, layout: Layout, masked: bool) -> Functio
     for strip in STRIPS:
         with code.while_(lambda strip=strip: row[0] + strip <= stop):  # type: ignore[misc]
             frames = [query + (row[0] + offset) * stride for offset in range(strip)]
-            for cost in _costs(code, layout, frames, column):
+            for cost in _costs(code, layout, frames, column, stride):
                 if masked:
                     cost = where((lane_first <= row[0]) & (row[0] < lane_stop), cost, inf)
                 row[0] += 1
@@ -127,8 +139,9 @@ class _Sweep:
         corner = (pair.lengths * 0 if self.step == 1 else pair.lengths - 1).equals(column)
         self.state[0] = where(corner, pair.zero, inf)
         before = self.state[self.rows]
-        band = self._band(column, *pair.widest)
-        self.first[0], self.stop[0] = (minimum(maximum(row, 0), self.rows) for row in band)
+        first, stop = self._band(column, *pair.widest)
+        self.first[0] = minimum(maximum(first, self.first[0]), self.rows)
+        self.stop[0] = minimum(maximum(stop, 0), self.rows)
         pair.code.call(
             pair.column_function,
             pair.query if self.step == 1 else pair.query + (pair.frames - 1) * width,
@@ -142,12 +155,15 @@ class _Sweep:
         # A path leaves the upper half straight down or diagonally.
         return self.state[self.rows] if self.step == 1 else minimum(self.state[self.rows], before)
 
-    def lowest(self) -> Value:
-        """The cheapest cell of the latest column: no path through that column pays less in this half."""
-        lowest = self.pair.code.variable(self.pair.zero + inf)
-        with self.pair.code.range(self.first[0], self.stop[0]) as row:
-            lowest[0] = minimum(self.state[row + 1], lowest[0])
-        return lowest[0]
+    def drop_rows(self, promising: Callable[[Value], Value]) -> None:
+        """Give up the outer rows for good, as far as no lane of their latest cell is `promising`."""
+        first = self.first
+
+        def hopeless() -> Value:
+            return (first[0] < self.stop[0]) & ~promising(self.state[first[0] + 1]).any()
+
+        with self.pair.code.while_(hopeless):
+            first[0] += 1
 
 
 class _Pair:
@@ -171,8 +187,7 @@ class _Pair:
     def cheapest_path(self, scratch: Value, running: Callable[[], Value]) -> Value:
         code, columns = self.code, self.longest
         middle = (self.shortest + columns) // 4
-        upper_rows = minimum((self.frames // 2 + STRIPS[0] // 2) // STRIPS[0] * STRIPS[0], self.frames)
-        upper_rows = maximum(upper_rows, 1)
+        upper_rows = maximum((self.frames + STRIPS[0]) // (2 * STRIPS[0]) * STRIPS[0], 1)  # Whole strips.
         upper = _Sweep(self, 1, upper_rows, scratch)
         lower = _Sweep(self, -1, self.frames - upper_rows, scratch + upper_rows + 1)
         # For each column, the cost of the half that gets there first, and the least of those up to it.
@@ -189,30 +204,39 @@ class _Pair:
 
         sweep_to_middle(upper, middle * 0, middle)
         sweep_to_middle(lower, columns - 1, columns - middle)
-        best, column = code.variable(self.zero + inf), code.variable(middle)
+        best = code.variable(self.zero + inf)
 
-        def sweep_on(half: _Sweep, unstarted: Callable[[], Value]) -> None:
-            going = code.variable((middle * 0 <= column[0]) & (column[0] < columns))
-            with code.while_(lambda: going[0] & running()):
-                best[0] = minimum(half.advance(column[0]) + crossing[column[0]], best[0])
-                column[0] += half.step
-                inside = minimum(maximum(column[0], 0), columns - 1)
-                bound = where(unstarted(), 0, half.lowest()) + least[inside]
-                going[0] = inside.equals(column[0]) & (bound < best[0]).any()
+        def sweep_on(half: _Sweep, column: Value, going: Value) -> None:
+            with code.if_(going[0]):
+                best[0] = minimum(half.advance(column) + crossing[column], best[0])
+                following = column + half.step
+                going[0] = (following >= 0) & (following < columns)
+                # Going backwards, a short lane has no cells to judge by until its last frame is reached.
+                with code.if_(going[0] if half.step == 1 else going[0] & (column < self.shortest)):
+                    half.drop_rows(lambda cell: cell + least[following] < best[0])
+                    going[0] = half.first[0] < half.stop[0]
 
-        sweep_on(upper, lambda: column[0] <= 0)
-        column[0] = middle - 1
-        sweep_on(lower, lambda: self.lengths <= column[0] + 1)
+        beyond = code.variable(middle * 0)
+        upper_going, lower_going = code.variable(middle < columns), code.variable(middle >= 1)
+        with code.while_(lambda: (upper_going[0] | lower_going[0]) & running()):
+            sweep_on(upper, middle + beyond[0], upper_going)
+            sweep_on(lower, middle - 1 - beyond[0], lower_going)
+            beyond[0] += 1
         return best[0] * 2 if self.layout.by_products else best[0]
 
 
-@cache
 def kernel(layout: Layout, masked: bool) -> Callable[..., None]:
-    """Compile the function that writes a vector of squared distances for each (query, block) in `jobs`.
+    """The compiled function that writes a vector of squared distances for each (query, block) in `jobs`.
 
     `masked` is needed when a window applies and a block holds several lengths. `scratch` has room for
     frames + 2 * columns + 2 vectors. The work is dropped as soon as `cancelled` is not 0.
     """
+    with _compiling:
+        return _compiled(layout, masked)
+
+
+@cache
+def _compiled(layout: Layout, masked: bool) -> Callable[..., None]:
     module = ir.Module()
     column_function = _column_function(module, layout, masked)
     numbers, vectors, lengths = _pointers(layout)

@@ -12,7 +12,7 @@ SMALLEST_SQUARE, LARGEST_SQUARE = 1e-24, 1e30
 
 @dataclass(frozen=True)
 class Scaling:
-    """`(values - centre) * 2**-exponent`. Neither part changes a distance's digits, but both keep them."""
+    """`(values - centre) * 2**-exponent`. The centre keeps offsets from using up float32's digits."""
 
     centre: np.ndarray | float
     exponent: int
@@ -101,8 +101,9 @@ class Blocks:
         self.mixed_lengths = bool((self.lengths[:, 0] < self.lengths[:, -1]).any())
         energies = []
         for block, start in enumerate(self.starts[:-1]):
-            rows = Rows(filled[block * lanes : (block + 1) * lanes], layout, scaling)
-            for lane, length in enumerate(rows.lengths):
-                self.frames[start : start + length, :, lane] = rows.frames[rows.starts[lane] :][:length]
+            rows = Rows(series[block * lanes : (block + 1) * lanes], layout, scaling)
+            for lane, length in enumerate(self.lengths[block]):
+                first = rows.starts[min(lane, len(rows.lengths) - 1)]
+                self.frames[start : start + length, :, lane] = rows.frames[first : first + length]
             energies.append(rows.energies)
-        self.energies = np.concatenate(energies)[: len(series)]
+        self.energies = np.concatenate(energies)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -72,12 +73,15 @@ def fill(
             result[first, second] = result[second, first] = distances[wanted]
         else:
             result[rows[:, None], panel.columns] = distances
-        advance(np.count_nonzero(wanted))
+        advance(int(np.count_nonzero(wanted)))
 
     if symmetric:
         np.fill_diagonal(result, 0)
     pool = ThreadPoolExecutor(threads, "dtw")  # It starts no thread until it is given work.
-    with progress("DTW distances", (result.size - len(result)) / 2 if symmetric else result.size) as advance:
+    pairs = (result.size - len(result)) / 2 if symmetric else result.size
+    # Drawing a bar would take longer than a live query does.
+    brief = pairs * lengths.mean() ** 2 * method.layout.width < BRIEF_WORK
+    with nullcontext(lambda amount: None) if brief else progress("DTW distances", pairs) as advance:
         try:
             for panel in references:
                 rows = order[: rank[panel.columns[-1]] + 1] if symmetric else order

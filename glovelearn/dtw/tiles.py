@@ -1,4 +1,4 @@
-"""One tile of the distance matrix: a fast pass over all its pairs, then an exact one where rounding may show."""
+"""One tile of the matrix: a fast pass over all its pairs, then an exact one where rounding may show."""
 
 import numpy as np
 

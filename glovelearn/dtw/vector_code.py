@@ -7,7 +7,7 @@ onto whatever this CPU has (SSE, AVX, NEON).
 
 import ctypes
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from llvmlite import binding, ir
@@ -46,6 +46,15 @@ class Value:
     def __and__(self, other: "Value") -> "Value":
         return self.code.emit("and_", *self.code.alike(self, other))
 
+    def __or__(self, other: "Value") -> "Value":
+        return self.code.emit("or_", *self.code.alike(self, other))
+
+    def __invert__(self) -> "Value":
+        return self.code.emit("not_", self)
+
+    def __ge__(self, other: Any) -> "Value":
+        return self._combine(other, "icmp_signed", "fcmp_ordered", ">=")
+
     def __lt__(self, other: Any) -> "Value":
         return self._combine(other, "icmp_signed", "fcmp_ordered", "<")
 
@@ -58,7 +67,7 @@ class Value:
     def any(self) -> "Value":
         """Whether a comparison holds in at least one lane."""
         bits = self.code.emit("bitcast", self, ir.IntType(self.type.count))
-        return self.code.emit("not_", bits.equals(0))
+        return ~bits.equals(0)
 
     def __getitem__(self, index: Any) -> "Value":
         loaded = self.code.emit("load", self + index)
@@ -91,6 +100,14 @@ def multiply_add(first: Value, second: Value, addend: Value) -> Value:
     name = f"llvm.fmuladd.v{kind.count}{kind.element.intrinsic_name}"
     function = code.module.declare_intrinsic(name, fnty=ir.FunctionType(kind, [kind] * 3))
     return code.emit("call", function, [code.cast(term, kind).raw for term in (first, second, addend)])
+
+
+def prefetch(address: Value) -> None:
+    """Start loading a line into the cache. The address need not be valid."""
+    code, flag, pointer = address.code, ir.IntType(32), ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+    function = code.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+    code.emit("call", function, [code.emit("bitcast", address, pointer).raw, flag(0), flag(2), flag(1)])
 
 
 class Function:
@@ -130,6 +147,9 @@ class Function:
         place[0] = start
         return place
 
+    def if_(self, condition: Value) -> AbstractContextManager[None]:
+        return self.builder.if_then(condition.raw)
+
     @contextmanager
     def while_(self, condition: Callable[[], Value]) -> Iterator[None]:
         test, body, after = (self.builder.append_basic_block() for _ in range(3))
@@ -147,6 +167,14 @@ class Function:
         with self.while_(lambda: counter[0] < stop):
             yield counter[0]
             counter[0] += 1
+
+    def unrolled(self, start: int, stop: int, times: int) -> Iterator[Value | int]:
+        """For a `for` loop: its body is written `times` over in a compiled loop, then for what is left."""
+        rounds = (stop - start) // times
+        if rounds:
+            with self.range(0, rounds) as done:
+                yield from (done * times + (start + offset) for offset in range(times))
+        yield from range(start + rounds * times, stop)
 
     def finish(self) -> "Function":
         self.builder.ret_void()
