@@ -11,9 +11,9 @@ import numpy as np
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.progress import progress
 from glovelearn.core.settings import validated
-from glovelearn.readers import asl_dataglove, auslan, uc2017
 from glovelearn.readers.contents import Contents, Take
 from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
 from glovelearn.study.inspection.pattern import path_meaning
