@@ -66,6 +66,11 @@ def matching_columns(
     return sorted(chosen)
 
 
+def _bare(name: str) -> str:
+    """What "Acc X" and "acc_x" have in common."""
+    return name.casefold().replace(" ", "").replace("_", "")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
     """Frames of one take or stream. NaN means missing. Treat the arrays as read-only: slices share them."""
@@ -180,6 +185,11 @@ class Recording:
         if self.channels is channels or self.channels == channels:
             return self
         column_of = {name: column for column, name in enumerate(self.names)}
+        wanted_names = {channel.name for channel in channels}
+        respelt = {_bare(name): column for name, column in column_of.items() if name not in wanted_names}
+        for name in wanted_names - set(column_of):
+            if _bare(name) in respelt:
+                column_of[name] = respelt.pop(_bare(name))
         missing = [channel.name for channel in channels if channel.name not in column_of]
         if missing:
             raise GloveError(

@@ -71,8 +71,17 @@ def angle_between(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def from_euler(angles: np.ndarray) -> np.ndarray:
     """From `(..., 3)` roll, pitch and yaw: about z, then the new y, then the new x."""
-    roll, pitch, yaw = (from_rotation_vector(angles * axis) for axis in np.eye(3))
-    return multiply(yaw, multiply(pitch, roll))
+    halves = np.moveaxis(angles, -1, 0) / 2
+    (cr, cp, cy), (sr, sp, sy) = np.cos(halves), np.sin(halves)
+    return np.stack(
+        [
+            cr * cp * cy + sr * sp * sy,
+            sr * cp * cy - cr * sp * sy,
+            cr * sp * cy + sr * cp * sy,
+            cr * cp * sy - sr * sp * cy,
+        ],
+        axis=-1,
+    )
 
 
 def to_euler(quaternions: np.ndarray) -> np.ndarray:
@@ -86,8 +95,12 @@ def to_euler(quaternions: np.ndarray) -> np.ndarray:
 
 def slerp(start: np.ndarray, end: np.ndarray, fraction: np.ndarray) -> np.ndarray:
     """The rotation `fraction` of the short way from `start` to `end`."""
-    turn = to_rotation_vector(relative(start, end))
-    return multiply(start, from_rotation_vector(turn * np.asarray(fraction)[..., None]))
+    cosine = np.sum(start * end, axis=-1, keepdims=True)
+    arc = np.arccos(np.minimum(np.abs(cosine), 1)) / np.pi
+    done = np.asarray(fraction)[..., None]
+    # Written with sinc, the weights sin(f·arc)/sin(arc) hold at an arc of zero too.
+    towards = np.where(cosine < 0, -done, done) * np.sinc(done * arc)
+    return (start * (1 - done) * np.sinc((1 - done) * arc) + end * towards) / np.sinc(arc)
 
 
 def sensor_orientations(recording: Recording) -> dict[str, np.ndarray]:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from glovelearn.core.dataset import Dataset
-from glovelearn.core.recording import sensor_columns
 from glovelearn.pipeline.building import StepEntry
+from glovelearn.signals.continuity import euler_columns, quaternion_columns
 
 # Below this, a 5-frame median would erase movement rather than spikes.
 _FRAMES_FOR_MEDIAN = 64
@@ -17,7 +17,7 @@ def default_steps(dataset: Dataset, model: dict[str, Any]) -> list[StepEntry]:
     if model.get("kernel") == "precomputed":
         return []
     steps: list[StepEntry] = ["emg_envelope"] if _has_raw_emg(dataset) else []
-    oriented = any(sensor_columns(dataset.channels, quantity) for quantity in ("quat", "euler"))
+    oriented = len(quaternion_columns(dataset.channels)) or len(euler_columns(dataset.channels))
     orientation: list[StepEntry] = ["relative_orientation"] if oriented else []
     if dataset.kind == "static":
         return [*steps, "posture", *orientation, "standardize"]

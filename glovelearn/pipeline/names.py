@@ -20,6 +20,7 @@ STEPS = {
     "quaternion_continuity": "signals.continuity:QuaternionContinuity",
     "standardize": "signals.scaling:Standardize",
     "minmax": "signals.scaling:MinMax",
+    "subtract_start": "signals.scaling:SubtractStart",
     "euler_angles": "features.orientation:EulerAngles",
     "relative_orientation": "features.orientation:RelativeOrientation",
     "joint_angles": "features.joint_angles:JointAngles",

@@ -17,5 +17,5 @@ def test_help_loads_nothing_heavy():
 def test_predict_loads_only_what_it_runs(cli, small_study):
     cli("train", small_study, "--out", "out")
     loaded = modules_loaded_by("predict", "out/model.glove", "recordings/a/tap/0.csv")
-    assert "numba" in loaded
+    assert "sklearn" in loaded
     assert not loaded & {"mlflow", "optuna", "tslearn", "hpelm", "matplotlib", "dask", "viser"}

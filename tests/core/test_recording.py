@@ -32,6 +32,11 @@ def test_an_empty_sample_is_named():
         Dataset([take("ab", "one"), take("ab", "two").cut(slice(0))], ["x", "y"])
 
 
+def test_names_match_across_case_and_spacing():
+    recording = Recording.from_array([[1, 2]], ["Acc Y", "ACC_X"])
+    assert recording.arranged_as([Channel("acc_x"), Channel("acc_y")]).values.tolist() == [[2, 1]]
+
+
 def test_other_units_are_refused():
     counts = Recording.from_array([1.0], [Channel("ax", unit="counts")])
     with pytest.raises(GloveError, match="in counts, but in m/s"):
