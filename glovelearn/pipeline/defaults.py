@@ -25,7 +25,7 @@ def default_steps(dataset: Dataset, model: dict[str, Any]) -> list[StepEntry]:
     if np.median([len(sample) for sample in dataset.samples]) >= _FRAMES_FOR_MEDIAN:
         steps.append({"median_filter": {"width": 5}})
     # A model of vectors sees the frames side by side, and does better with few of them.
-    warps = model.get("kernel") == "dtw_rbf" or model.get("metric") == "dtw"
+    warps = model.get("kernel") == "dtw_rbf" or model.get("metric") == "dtw" or model["name"] == "auto"
     return [*steps, {"resample": {"length": 32 if warps else 12}}, "standardize"]
 
 
