@@ -87,4 +87,5 @@ class ForestClassifier(Classifier):
                 raise GloveError("the forest's trees are damaged.", fix="Train the model again.")
             inner = self.features_[reached] != LEAF
             samples, trees = samples[inner], trees[inner]
-        return sum(self.shares_[rows] for rows in self.share_rows_[nodes.T]) / len(self.roots_)
+        shares = sum(self.shares_[rows] for rows in self.share_rows_[nodes.T])
+        return np.divide(shares, len(self.roots_))

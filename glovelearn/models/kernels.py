@@ -104,11 +104,11 @@ class KernelClassifier(ReferenceClassifier):
         self.weights_: np.ndarray
         self.intercepts_: np.ndarray
         if precomputed:
-            self._keep_references(np.empty((0, 0)))
+            self._keep_references(np.empty((0, 0)), folds.labels[:0])
         else:
             used = np.flatnonzero(self.weights_.any(axis=1)) if self.weights_.any() else np.arange(1)
             self.weights_ = self.weights_[used]
-            self._keep_references(pick(inputs, used))
+            self._keep_references(pick(inputs, used), folds.labels[used])
         return scores
 
     def _scores(self, inputs: Inputs) -> np.ndarray:

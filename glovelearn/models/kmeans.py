@@ -58,8 +58,8 @@ class KMeansClassifier(NearestClassifier):
         distances = self._pairwise(inputs, centres)
         self._learn_scale(distances.min(axis=1))
         cluster = distances.argmin(axis=1)
-        used, self.reference_labels_ = _named_clusters(cluster, folds.labels)
-        self._keep_references(pick(centres, used))
+        used, names = _named_clusters(cluster, folds.labels)
+        self._keep_references(pick(centres, used), names)
         unnamed = np.delete(self.classes_, self.reference_labels_)
         if len(unnamed):
             warn(f"no cluster is mostly {listing(unnamed, 6)}: never predicted. More n_clusters may help.")

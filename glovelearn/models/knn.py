@@ -37,8 +37,7 @@ class KNNClassifier(NearestClassifier):
                 f"n_neighbors is {self.n_neighbors}, but there are only {len(inputs)} training samples.",
                 fix="Lower it.",
             )
-        self._keep_references(inputs)
-        self.reference_labels_ = folds.labels
+        self._keep_references(inputs, folds.labels)
         distances = self._pairwise(inputs)
         np.fill_diagonal(distances, np.inf)
         for _, test in folds:

@@ -8,10 +8,9 @@ from glovelearn.models.references import ReferenceClassifier
 
 
 class NearestClassifier(ReferenceClassifier):
-    """`reference_labels_` indexes `classes_`. A class at distance d has closeness 1 / (1 + d / scale_)."""
+    """A class whose nearest reference is at distance d has closeness 1 / (1 + d / scale_)."""
 
     metric: str
-    reference_labels_: np.ndarray
     scale_: float
 
     @property

@@ -12,7 +12,8 @@ from glovelearn.models.settings import check_count
 
 class ReferenceClassifier(Classifier):
     """`references_` is `(references, features)`. For DTW it is all their frames end to end,
-    `(frames, channels)`, and `reference_lengths_` says how many belong to each."""
+    `(frames, channels)`, and `reference_lengths_` says how many belong to each.
+    `reference_labels_` gives each reference's class as an index into `classes_`."""
 
     window: Any
     # The arrays and window that were last prepared for DTW, and the result. Rebuilt after loading.
@@ -39,7 +40,8 @@ class ReferenceClassifier(Classifier):
         if not self.takes_series:
             raise GloveError("window is only for DTW, which this model is not set to use.", fix="Remove it.")
 
-    def _keep_references(self, inputs: Inputs) -> None:
+    def _keep_references(self, inputs: Inputs, labels: np.ndarray) -> None:
+        self.reference_labels_ = labels
         if self.takes_series:
             self.references_ = np.concatenate(inputs, dtype=np.float32)
             self.reference_lengths_: np.ndarray | None = np.array([len(series) for series in inputs])

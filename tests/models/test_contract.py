@@ -113,6 +113,12 @@ def test_predicts_from_plain_arrays_alone(model):
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(model)).predict_proba(X), expected)
 
 
+@each([KernelELMClassifier(), SVMClassifier(), KMeansClassifier(n_init=2), *SERIES_MODELS])
+def test_each_reference_is_stored_with_its_class(model):
+    model.fit(*(waves() if model.takes_series else blobs()))
+    assert model.predict(model.references()).tolist() == model.classes_[model.reference_labels_].tolist()
+
+
 @each(VECTOR_MODELS)
 def test_constant_channels_and_duplicates_simply_work(model):
     X, y = blobs()
