@@ -18,7 +18,7 @@ from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import NUMBERS
 from glovelearn.simulator.wearer import Wearer
 
-MAX_VALUES = 1_000_000_000
+MAX_VALUES = 500_000_000
 _TAKES_PER_BATCH = 48  # enough to hide numpy's overhead, few enough to stay in the cache
 _HELD_SECONDS = 1.0
 _CROOKED_BY_WEARER, _CROOKED_BY_SESSION = np.radians(3), np.radians(1.5)
@@ -79,13 +79,13 @@ def subject_name(subject: int) -> str:
     return f"s{subject + 1:02d}"
 
 
-def check_size(options: SimulationOptions, glove: Glove, seconds: float) -> None:
-    """Refuse at once what would not fit in memory; `seconds` is what one subject's one repetition takes."""
-    values = options.subjects * options.repetitions * max(1, seconds * options.rate_hz) * len(glove.channels)
-    if values > MAX_VALUES:
+def check_size(glove: Glove, takes: int, seconds_each: float, limit: float) -> None:
+    """Refuse at once what would not fit in memory."""
+    values = takes * max(1, seconds_each * glove.rate_hz) * len(glove.channels)
+    if values > limit:
         raise GloveError(
-            f"this simulation would hold about {values:.1e} values, and the limit is {MAX_VALUES:.0e}.",
-            fix="Ask for fewer subjects or repetitions, a lower rate, or a smaller layout.",
+            f"this simulation would hold about {values:,.0f} values, and the limit is {limit:,.0f}.",
+            fix="Ask for fewer repetitions or subjects, a lower rate, or a smaller layout.",
         )
 
 
@@ -95,7 +95,8 @@ def simulate_takes(
     """Every take with the truth behind it, subject by subject."""
     glove, gestures = simulated_glove(options, seed), options.gesture_set(kind)
     held = _HELD_SECONDS if options.level == "raw" else 0.0  # a filter needs time to settle
-    check_size(options, glove, len(gestures) * (held if kind == "static" else 1.5))
+    count = options.subjects * options.repetitions * len(gestures)
+    check_size(glove, count, held if kind == "static" else 1.5, MAX_VALUES)
     blocks = np.array_split(np.arange(options.repetitions) + 1, min(options.sessions, options.repetitions))
 
     def motion_of(label: str, wearer: Wearer) -> Motion:
@@ -110,7 +111,7 @@ def simulate_takes(
         motion.wait(wearer.random.uniform(0.05, 0.25))
         return motion
 
-    with progress("Simulating", options.subjects * options.repetitions * len(gestures)) as advance:
+    with progress("Simulating", count) as advance:
         for subject in range(options.subjects):
             wearer, fittings = dressed_wearer(glove, seed, subject, len(blocks))
             noise = generator(seed, "noise", subject)

@@ -18,6 +18,7 @@ from glovelearn.simulator.glove import Take
 from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import FIST, NUMBERS, OPEN
 
+MAX_STREAM_VALUES = 20_000_000  # fewer than in a data set, as a stream is computed in one piece
 TRANSITION = "transition"
 ARMBAND = {"layout": "armband", "level": "raw", "rate_hz": 200.0, "calibrated": True}
 
@@ -45,6 +46,9 @@ class _Performance:
         free = options.hand_orientation == "free"
         self.motion = Motion(self.wearer.ready_pose(free=True) if free else self.wearer.stance)
         self._source = f"simulated/{subject_name(subject)}/{name}"
+
+    def check_size(self, gestures: int) -> None:
+        check_size(self.glove, gestures, 4.0, MAX_STREAM_VALUES)
 
     def pause(self) -> None:
         self.motion.wait(self.random.uniform(1.2, 2.0))
@@ -78,7 +82,7 @@ def gesture_stream(
     puts such a posture after each movement. A `subject` (from 0) past `options.subjects` is a stranger.
     """
     gestures, show = options.gesture_set(kind), _Performance(options, seed, subject, "stream")
-    check_size(options, show.glove, 4.0 * len(gestures))
+    show.check_size(options.repetitions * len(gestures) * (1 + postures_between))
     show.motion.wait(2)
     for label in show.random.permutation(list(gestures) * options.repetitions).tolist():
         if kind == "static":
@@ -100,7 +104,7 @@ def armband_sequence(options: SimulationOptions, seed: int = 0, subject: int = 0
     """
     show = _Performance(options, seed, subject, "sequence")
     motion, wearer, home = show.motion, show.wearer, show.motion.pose
-    check_size(options, show.glove, 4.0 * len(_ARMBAND_SEQUENCE))
+    show.check_size(options.repetitions * len(_ARMBAND_SEQUENCE))
     motion.wait(2)
     for label, bearing, shape in _ARMBAND_SEQUENCE * options.repetitions:
         target = home if shape is None else wearer.shaped(home, label, shape)

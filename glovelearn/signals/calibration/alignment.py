@@ -72,4 +72,4 @@ def _flat_readings(name: str, flat: Recording, sensor: SensorCalibration) -> tup
 def _error_in_world(acc: np.ndarray, mag: np.ndarray, target: np.ndarray) -> np.ndarray:
     """The rotation that takes `target` to the sensor's orientation; without a field, the smallest one."""
     up, field = (tuple(rotations.rotate(target, vector).tolist()) for vector in (acc, mag))
-    return np.array(first_orientation(up, field))  # type: ignore[arg-type]
+    return np.array(first_orientation(up, field))

@@ -39,7 +39,7 @@ def calibration_figure(calibration: Calibration, recordings: Sequence[Recording]
     for (quantity, fitted), axes in zip(
         rows.items(), figure.subplots(len(rows), 2, squeeze=False), strict=True
     ):
-        title = drawers[quantity](*axes, fitted)
+        title = drawers[quantity](axes[0], axes[1], fitted)
         for panel, when in zip(axes, ("before", "after"), strict=True):
             panel.set_title(f"{title}, {when}")
             panel.grid(alpha=0.3)

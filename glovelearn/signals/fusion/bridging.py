@@ -9,6 +9,8 @@ from numba import njit
 from glovelearn.signals.fusion.scalar_rotations import length, rotated, turn, vector_at
 
 GYR, ACC, MAG = range(3)
+# What a filter does with a frame: update, start afresh from acc and mag, or keep its orientation.
+UPDATE, START, HOLD = range(3)
 # Seconds for which each reading may be absent before it counts as lost.
 LONGEST_BRIDGE = (0.1, 0.25, 0.5)
 # Seconds between timestamps past which the motion in between is unknown.
@@ -22,7 +24,7 @@ class Frames(NamedTuple):
     gyr: np.ndarray
     acc: np.ndarray
     mag: np.ndarray
-    starts: np.ndarray  # (sensors, frames) True where the filter must start afresh from acc and mag
+    actions: np.ndarray  # (sensors, frames) UPDATE, START or HOLD
 
 
 class Bridge:
@@ -42,10 +44,10 @@ class Bridge:
         """`readings` is `(frames, sensors, 9)`. Its holes are filled in place with the reading before."""
         steps = _time_steps(times, self._period, self._clock)
         vectors = np.empty((3, readings.shape[1], len(times), 3))
-        starts = np.zeros(vectors.shape[1:3], dtype=bool)
+        actions = np.zeros(vectors.shape[1:3], dtype=np.int8)
         state = self._last, self._carried, self._ages, self._started_with, self.lost_at
-        _bridge(times, steps, self._period, self._skip_repeats, readings, *state, vectors, starts)
-        return Frames(steps, vectors[GYR], vectors[ACC], vectors[MAG], starts)
+        _bridge(times, steps, self._period, self._skip_repeats, readings, *state, vectors, actions)
+        return Frames(steps, vectors[GYR], vectors[ACC], vectors[MAG], actions)
 
 
 @njit(cache=True)
@@ -80,7 +82,7 @@ def _bridge(
     started_with: np.ndarray,
     lost_at: np.ndarray,
     vectors: np.ndarray,
-    starts: np.ndarray,
+    actions: np.ndarray,
 ) -> None:
     for frame in range(len(times)):
         if steps[frame] < 0:
@@ -93,6 +95,7 @@ def _bridge(
             silent = (
                 readings[frame, sensor, 3] == readings[frame, sensor, 4] == readings[frame, sensor, 5] == 0
             )
+            gyro_lost = False
             for kind in range(3):
                 at = 3 * kind
                 new = (
@@ -116,21 +119,20 @@ def _bridge(
                         if math.isnan(lost_at[sensor, kind]):
                             lost_at[sensor, kind] = times[frame] - ages[sensor, kind]
                         if kind == GYR:
-                            started_with[sensor] = False
+                            started_with[sensor], gyro_lost = False, True
                     elif kind != GYR and length(new) > 0:
                         new = rotated(turn(vector_at(carried, sensor, GYR), -step), new)
                 for axis in range(3):
                     readings[frame, sensor, at + axis] = last[sensor, kind, axis]
                     carried[sensor, kind, axis] = vectors[kind, sensor, frame, axis] = new[axis]
-            if started_with[sensor, MAG]:
-                continue
-            has_mag = length(vector_at(carried, sensor, MAG)) > 0
-            if (
-                ages[sensor, GYR] == 0
-                and ages[sensor, ACC] == 0
-                and length(vector_at(carried, sensor, ACC)) > 0
-            ):
-                starts[sensor, frame] = has_mag or not started_with[sensor, ACC]
-                started_with[sensor, ACC], started_with[sensor, MAG] = True, has_mag
-            elif not started_with[sensor, ACC]:
-                vectors[:, sensor, frame] = 0.0
+            if gyro_lost:
+                actions[sensor, frame] = HOLD
+            elif not started_with[sensor, MAG]:
+                has_mag = length(vector_at(carried, sensor, MAG)) > 0
+                has_acc = ages[sensor, ACC] == 0 and length(vector_at(carried, sensor, ACC)) > 0
+                # A slow magnetometer's first sample may come late, and is worth a second start.
+                if has_acc and (has_mag or not started_with[sensor, ACC]):
+                    actions[sensor, frame] = START
+                    started_with[sensor, ACC], started_with[sensor, MAG] = True, has_mag
+                else:
+                    vectors[MAG, sensor, frame] = 0.0

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from glovelearn.core.units import GRAVITY
-from glovelearn.signals.fusion.bridging import Frames
+from glovelearn.signals.fusion.bridging import START, UPDATE, Frames
 from glovelearn.signals.fusion.scalar_rotations import (
     Quaternion,
     Vector,
@@ -128,7 +128,7 @@ def _run(
     gyr: np.ndarray,
     acc: np.ndarray,
     mag: np.ndarray,
-    starts: np.ndarray,
+    actions: np.ndarray,
     states: np.ndarray,
     tau_acc: float,
     tau_mag: float,
@@ -141,9 +141,9 @@ def _run(
         for frame, step in enumerate(steps):
             rate = vector_at(gyr, sensor, frame)
             force, field = vector_at(acc, sensor, frame), vector_at(mag, sensor, frame)
-            if starts[sensor, frame]:
+            if actions[sensor, frame] == START:
                 q = _start(state, force, field)
-            elif step > 0 and length(rate) + length(force) > 0:
+            elif actions[sensor, frame] == UPDATE and step > 0:
                 bias = state["bias"]
                 q = product(q, turn((rate[0] - bias[0], rate[1] - bias[1], rate[2] - bias[2]), step))
                 for axis in range(3):

@@ -50,7 +50,9 @@ def estimate_orientation(
     sensors = [""] if len(shape) == 2 else [f"sensor {index}" for index in range(shape[1])]
     check_units(readings, rate_hz, sensors)
     tracker = OrientationTracker(sensors, np.full(len(sensors), mag is not None), rate_hz, method, **options)
-    return tracker.push(seconds, readings).reshape(*shape[:-1], 4)
+    orientations = tracker.push(seconds, readings)
+    tracker.finish()
+    return orientations.reshape(*shape[:-1], 4)
 
 
 def _numbers(name: str, values: Any) -> np.ndarray:

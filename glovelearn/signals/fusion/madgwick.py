@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from glovelearn.signals.fusion.bridging import Frames
+from glovelearn.signals.fusion.bridging import START, UPDATE, Frames
 from glovelearn.signals.fusion.scalar_rotations import (
     Quaternion,
     Vector,
@@ -77,7 +77,7 @@ def _run(
     gyr: np.ndarray,
     acc: np.ndarray,
     mag: np.ndarray,
-    starts: np.ndarray,
+    actions: np.ndarray,
     states: np.ndarray,
     beta: float,
 ) -> np.ndarray:
@@ -86,9 +86,9 @@ def _run(
         q = states[sensor, 0], states[sensor, 1], states[sensor, 2], states[sensor, 3]
         for frame in range(len(steps)):
             force, field = vector_at(acc, sensor, frame), vector_at(mag, sensor, frame)
-            if starts[sensor, frame]:
+            if actions[sensor, frame] == START:
                 q = product(_FROM_ENU, first_orientation(force, field))
-            else:
+            elif actions[sensor, frame] == UPDATE:
                 q = _update(q, vector_at(gyr, sensor, frame), force, field, steps[frame], beta)
             for axis, part in enumerate(product(_TO_ENU, q)):
                 result[frame, sensor, axis] = part

@@ -98,7 +98,9 @@ class Fuse(Step):
     def apply(self, recording: Recording) -> Recording:
         stream = _FuseStream(self)
         stream.check_units(recording.values, recording.rate_hz or self.rate_hz_, recording.source)
-        return stream.push(recording)
+        fused = stream.push(recording)
+        stream.tracker.finish(recording.source)
+        return fused
 
     def stream(self) -> "_FuseStream":
         return _FuseStream(self)
@@ -124,7 +126,7 @@ class _FuseStream:
         self._present = step.columns_ >= 0
         self._magnetic = self._present[:, -1]
         self._rate_hz = step.rate_hz_
-        self._tracker = self._new_tracker()
+        self.tracker = self._new_tracker()
         self._opening: list[tuple[np.ndarray, np.ndarray]] = []
         self._frames = 0
         self._units_checked = False
@@ -143,13 +145,13 @@ class _FuseStream:
         self._frames += count
         if head > 0:
             self._opening.append((times[:head].copy(), chunk.values[:head].copy()))
-            orientations = self._tracker.push(times[:head], readings[:head], chunk.source)
+            orientations = self.tracker.push(times[:head], readings[:head], chunk.source)
             if self._frames >= _OPENING:
                 self._review_opening(chunk.source)
-                rest = self._tracker.push(times[head:], readings[head:], chunk.source)
+                rest = self.tracker.push(times[head:], readings[head:], chunk.source)
                 orientations = np.concatenate([orientations, rest])
         else:
-            orientations = self._tracker.push(times, readings, chunk.source)
+            orientations = self.tracker.push(times, readings, chunk.source)
         if self._heading is not None:
             orientations = self._heading.push(times, orientations)
         values = chunk.values
@@ -183,5 +185,5 @@ class _FuseStream:
             self.check_units(values, rate, where)
         if not 0.8 < rate / self._rate_hz < 1.25 and rate >= 1:
             self._rate_hz = rate
-            self._tracker = self._new_tracker()
-            self._tracker.push(times, self._readings(values), where)
+            self.tracker = self._new_tracker()
+            self.tracker.push(times, self._readings(values), where)

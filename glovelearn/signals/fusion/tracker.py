@@ -10,7 +10,8 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, check_choice, listing, warn
 from glovelearn.core.rotations import IDENTITY, conjugate, multiply, normalized
-from glovelearn.signals.fusion.bridging import ACC, GYR, MAG, Bridge, Frames
+from glovelearn.signals.arguments import check_flag
+from glovelearn.signals.fusion.bridging import ACC, GYR, MAG, START, Bridge, Frames
 from glovelearn.signals.fusion.ekf import EKF
 from glovelearn.signals.fusion.madgwick import Madgwick
 from glovelearn.signals.fusion.vqf_bank import VQFBank
@@ -18,9 +19,9 @@ from glovelearn.signals.fusion.vqf_bank import VQFBank
 FILTERS: dict[str, Any] = {"vqf": VQFBank, "ekf": EKF, "madgwick": Madgwick}
 
 _LOSSES = {
-    GYR: "dropped out. The orientation is held, and starts afresh when readings return",
-    ACC: "has no accelerometer readings. The tilt follows the gyro alone until they return",
-    MAG: "has no magnetometer readings. The heading follows the gyro alone until they return",
+    GYR: "dropped out at {:.2f} s. Its orientation is held, and starts afresh when readings return",
+    ACC: "has no accelerometer readings from {:.2f} s. Its tilt follows the gyro alone until they return",
+    MAG: "has no magnetometer readings from {:.2f} s. Its heading follows the gyro alone until they return",
 }
 
 
@@ -33,7 +34,7 @@ def check_method(method: str, options: dict[str, Any]) -> None:
                 f"{method} has no option {name!r}.", fix=f"Its options are: {listing(defaults)}."
             )
         if isinstance(defaults[name], bool):
-            check_choice(name, value, (True, False))
+            check_flag(method, name, value)
         elif not (isinstance(value, Real) and 0 <= float(value) < math.inf and (value or name == "beta")):
             raise GloveError(f"{name} must be a positive number, but is {value!r}.")
 
@@ -60,22 +61,33 @@ class OrientationTracker:
             return np.empty((0, len(self._sensors), 4))
         frames = self._bridge.push(np.ascontiguousarray(times, dtype=float), readings)
         orientations = self._filter.run(frames)
-        if self._heading_offsets or frames.starts.any():
+        if self._heading_offsets or frames.actions.any():
             self._join_restarts(frames, orientations)
         self._previous = orientations[-1].copy()
-        self._report_losses(f"{where}: " if where else "")
+        self._report_losses(where)
         return orientations
+
+    def finish(self, where: str = "") -> None:
+        """Report the sensors that a take was too short to miss, but that never gave an orientation."""
+        silent = ~self._running & self._unreported[:, GYR] & self._unreported[:, ACC]
+        if silent.any():
+            warn(f"{self._named(silent, where)} has no accelerometer reading, and is taken to be level.")
+
+    def _named(self, chosen: np.ndarray, where: str) -> str:
+        names = listing(self._sensors[sensor] or "the sensor" for sensor in np.flatnonzero(chosen).tolist())
+        return f"{where}: {names}" if where else names
 
     def _join_restarts(self, frames: Frames, orientations: np.ndarray) -> None:
         """Keep the quaternion's sign over a fresh start, and the heading if there is no field to give it."""
+        starts = frames.actions == START
         for sensor, offset in self._heading_offsets.items():
-            end = np.append(np.flatnonzero(frames.starts[sensor]), len(orientations))[0]
+            end = np.append(np.flatnonzero(starts[sensor]), len(orientations))[0]
             orientations[:end, sensor] = multiply(offset, orientations[:end, sensor])
-        for sensor in np.flatnonzero(frames.starts.any(axis=1)).tolist():
-            if not self._running[sensor] and np.count_nonzero(frames.starts[sensor]) == 1:
+        for sensor in np.flatnonzero(starts.any(axis=1)).tolist():
+            if not self._running[sensor] and np.count_nonzero(starts[sensor]) == 1:
                 self._running[sensor] = True
                 continue
-            bounds = [*np.flatnonzero(frames.starts[sensor]).tolist(), len(orientations)]
+            bounds = [*np.flatnonzero(starts[sensor]).tolist(), len(orientations)]
             for first, end in pairwise(bounds):
                 if self._running[sensor]:
                     before = orientations[first - 1, sensor] if first else self._previous[sensor]
@@ -95,7 +107,5 @@ class OrientationTracker:
         news[news[:, GYR], ACC:] = False
         for kind, loss in _LOSSES.items():
             if news[:, kind].any():
-                names = listing(
-                    self._sensors[sensor] or "the sensor" for sensor in np.flatnonzero(news[:, kind])
-                )
-                warn(f"{where}from {lost_at[news[:, kind], kind].min():.2f} s, {names} {loss}.")
+                first = lost_at[news[:, kind], kind].min()
+                warn(f"{self._named(news[:, kind], where)} {loss.format(max(first, 0))}.")
