@@ -79,7 +79,7 @@ def _with_unit_suffix(name: str) -> Channel:
 def _channel(name: str) -> Channel:
     standard = _STANDARD.fullmatch(name)
     if standard and standard[3] in AXES[standard[2]] and standard[1] not in _WITHOUT_GRAVITY:
-        return Channel(name, standard[1] or "", standard[2], standard[3])
+        return Channel(name, (standard[1] or "").lower(), standard[2], standard[3])
     words = _unglued(words_of(name))
     axis = next((word for word in reversed(words) if word in ("w", "x", "y", "z")), "")
     turn = next((word for word in words if word in AXES["euler"]), "")
@@ -104,7 +104,14 @@ def _channel(name: str) -> Channel:
             del words[len(words) - 1 - words[::-1].index(used)]
     if quantity in ("flex", "emg"):
         words = [word for word in words if not word.isdigit()]
-    return Channel(name, "_".join(word for word in words if word != "axis"), quantity, axis)
+    sensor = "_".join(word for word in words if word not in ("axis", "axes"))
+    # `imu1` stays as it was typed, and so does `imu_1`.
+    sensor = re.sub(
+        r"([^_]+)_(\d+)",
+        lambda pair: glued if (glued := pair[1] + pair[2]) in name.lower() else pair[0],
+        sensor,
+    )
+    return Channel(name, sensor, quantity, axis)
 
 
 def _unglued(words: list[str]) -> list[str]:

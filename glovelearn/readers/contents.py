@@ -21,6 +21,7 @@ class Contents:
     recording: Recording
     tags: dict[str, np.ndarray] = field(default_factory=dict)
     postures: bool = False  # each frame is a sample of its own
+    unused_keys: frozenset[str] = frozenset()  # of `meaning`, `units` and `scale`: those that fit no channel
 
     def noted(self, *notes: str) -> "Contents":
         warnings = tuple(dict.fromkeys((*self.recording.warnings, *notes)))

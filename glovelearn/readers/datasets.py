@@ -10,11 +10,12 @@ import numpy as np
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing, suggestion, warn
 from glovelearn.core.progress import progress
-from glovelearn.readers import asl_dataglove, auslan, uc2017
 from glovelearn.readers.contents import Contents, Take
-from glovelearn.readers.folders import all_files, is_recording_name, match_pattern
+from glovelearn.readers.folders import all_files, is_recording_name, match_pattern, recording_files
+from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.parts import part_ending
 
 _PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
 _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
@@ -29,6 +30,8 @@ def load_dataset(options: DataOptions) -> Dataset:
     root = Path(options.path).expanduser()
     if not root.exists():
         raise GloveError("does not exist.", root, "Set data.path to the folder or file of recordings.")
+    if options.format is None and not (options.pattern or options.files):
+        options = _with_public_format(root, options)
     files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
     files = {path: _with_set_names(tags, options) for path, tags in files.items()}
     if options.format == "asl_dataglove" and root.is_dir():
@@ -43,7 +46,7 @@ def load_dataset(options: DataOptions) -> Dataset:
             contents = read_contents(path, options)
             takes += _tagged_takes(contents, files[path], options)
             for note in contents.recording.warnings:
-                notes.setdefault(re.sub(r"[\d.,]*\d|'.*?'", "", note), []).append(f"{path}: {note}")
+                notes.setdefault(re.sub(r"\b\d[\d.,]*|'.*?'", "", note), []).append(f"{path}: {note}")
             advance(1)
     for first, *others in notes.values():
         warn(first + (f" (Likewise in {len(others)} more.)" if others else ""))
@@ -53,11 +56,23 @@ def load_dataset(options: DataOptions) -> Dataset:
     return _dataset(takes, options)
 
 
+def _with_public_format(root: Path, options: DataOptions) -> DataOptions:
+    """A public set brings its own pattern, so its first file is asked which set it is."""
+    for first in recording_files(root)[:1]:
+        if (found := read_contents(first, options).recording.format) in _PATTERNS:
+            return options.model_copy(update={"format": found})
+    return options
+
+
 def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
     pattern = options.pattern or _PATTERNS.get(options.format or "")
     present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
     if options.parts:
-        present = {path: name for path, name in present.items() if name.endswith(options.parts[0])}
+        present = {
+            path: name
+            for path, name in present.items()
+            if part_ending(path, options.parts) == options.parts[0]
+        }
     recordings = [path for path in present if is_recording_name(path)]
     files: dict[Path, Tags] = {path: {} for path in recordings}
     if pattern:
@@ -73,11 +88,11 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
         raise GloveError(
             f"no file matches the pattern {pattern!r}." if pattern else "holds no recordings.",
             root,
-            f"Check data.path and data.pattern. The folder holds: {listing(present.values(), 3) or 'nothing'}.",
+            f"Check data.path and data.pattern. It holds: {listing(present.values(), 3) or 'nothing'}.",
         )
     if not options.files:
         return files
-    labelled = {}
+    labelled: dict[Path, Tags] = {}
     for name, label in options.files.items():
         hits = [path for path in files if match_pattern(name, present[path]) is not None]
         if not hits:

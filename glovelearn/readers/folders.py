@@ -26,7 +26,7 @@ _SUFFIXES = {
 }
 _NOT_RECORDINGS = re.compile(r"(readme|licen[cs]e|notes?|changelog)(\.txt)?", re.IGNORECASE)
 _TOKEN = re.compile(r"(\*\*/|\*|\?|\{[^{}]*\})")
-_WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*", "?": "[^/]"}
+_WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*?", "?": "[^/]"}
 _MAX_WILDCARDS = 10
 
 
@@ -39,7 +39,12 @@ def all_files(folder: Path) -> list[Path]:
         if place not in visited:
             found += [Path(parent, name) for name in names if _is_visible(name)]
         visited.add(place)
-    return sorted(found, key=lambda path: (re.sub(r"\d+", lambda run: run[0].zfill(20), str(path)), path))
+    return sorted(found, key=natural_key)
+
+
+def natural_key(name: object) -> tuple[str, str]:
+    """Sorts take2 before take10."""
+    return re.sub(r"\d+", lambda run: run[0].zfill(20), str(name)), str(name)
 
 
 def _is_visible(name: str) -> bool:
@@ -82,7 +87,8 @@ def _compiled(pattern: str) -> re.Pattern[str]:
             name = token[1:-1]
             if name not in FIELDS:
                 raise GloveError(f"unknown field {token} in data.pattern.", fix=suggestion(name, FIELDS))
-            group = f"(?P<{name}>[^/]+)"
+            # Of the parts of `s01_thumbs_up_03`, the label is the one that may hold the separator.
+            group = f"(?P<{name}>[^/]+{'' if name == 'label' else '?'})"
             parts.append(f"(?P={name})" if group in parts else group)
         else:
             parts.append(re.escape(token))

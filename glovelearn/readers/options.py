@@ -1,6 +1,6 @@
 """How a file is read, and which files make a data set: the config's `data` section."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -35,7 +35,8 @@ class ReadOptions(Settings):
     sheet: str | None = None
     transposed: bool = False
     bad_rows: Literal["error", "skip"] = "error"
-    parts: list[str] | None = None  # name endings of the files that hold one take between them
+    # The name endings of the files that hold one take between them.
+    parts: list[Annotated[str, Field(pattern=r"^[^/\\]+$")]] | None = Field(default=None, min_length=2)
 
     # Each *_column is a name, a position from 0, or "none" to keep a column from being taken for it.
     columns: list[str] | None = None

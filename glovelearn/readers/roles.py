@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from glovelearn.readers.column_names import split_unit, unit_suffix, words_of
 from glovelearn.readers.options import ReadOptions
@@ -15,8 +16,8 @@ _NAMES = {
     "take": f"(take|trial|repetition|rep|recording|instance|segment){_ID}|(sample|sequence|series)_id",
     "sensor": f"(sensor|imu|device|node){_ID}",
     "time": r"(.*_)?(time|timestamps?|datetime|millis|micros|elapsed)(_.*)?"
-    r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|date|zeit|tiempo|temps|zaman|시간|时间",
-    "index": r"|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
+    r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|zeit|tiempo|temps|zaman|시간|时间",
+    "index": r"|date|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
     rf"|(n_)?(samples?|frames?|rows?|packets?)({_ID}|_count|_counter)",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
@@ -33,6 +34,7 @@ def position_of(wanted: str, names: Sequence[str]) -> int | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def role_by_name(header: str) -> str | None:
     words = "_".join(words_of(unit_suffix(split_unit(header)[0], "time")[0]))
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
@@ -48,7 +50,7 @@ def find_roles(names: Sequence[str], options: ReadOptions) -> tuple[dict[str, in
             roles[role] = column
     asked_for = {name.casefold() for name in (*(options.channels or ()), *options.meaning)}
     fingers = [column for column, name in enumerate(names) if name.lower().startswith("index")]
-    has_fingers = any(words_of(name)[:1] in (["thumb"], ["middle"]) for name in names)
+    has_fingers = any(name.lower().startswith(("thumb", "middle")) for name in names)
     spare = []
     for column, name in enumerate(names):
         found = role_by_name(name)

@@ -62,7 +62,7 @@ def _label_field(fields: list[Field]) -> Field | None:
     # The last number counts the takes, unless there is nothing else.
     inner_numbers = [item for item in numbers if item is not fields[-1]]
     if not words:
-        return (inner_numbers or numbers or [None])[-1]
+        return next(reversed(inner_numbers or numbers), None)
     best = max(reversed(words), key=lambda item: gesture_share(item.values))
     below = [item for item in inner_numbers if item.in_folder and fields.index(item) > fields.index(best)]
     could_be_names = not gesture_share(best.values) and all(map(str.isascii, best.values))

@@ -47,9 +47,9 @@ def save_plot(inspection: Inspection, path: str | Path, *, overwrite: bool = Fal
         title = (example.source or summary["source"])[-100:]
         figure.suptitle(title + (" (simulated)" if summary["simulated"] else ""))
         if len(heights) > len(panels):
-            left, right = grid[-1].subgridspec(1, 2, width_ratios=[3, 1])
-            _draw_counts(figure.add_subplot(left), summary)
-            lengths = figure.add_subplot(right)
+            bottom = grid[-1].subgridspec(1, 2, width_ratios=[3, 1])
+            _draw_counts(figure.add_subplot(bottom[0]), summary)
+            lengths = figure.add_subplot(bottom[1])
             lengths.hist([len(take.recording) for take in inspection.takes], bins=25)
             lengths.set(xlabel="frames in a take", ylabel="takes")
         with atomic_file(path, overwrite=overwrite) as draft:

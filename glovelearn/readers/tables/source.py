@@ -2,15 +2,22 @@
 
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
 
 from glovelearn.core.errors import GloveError
+from glovelearn.core.text import decode_text
 
 MAX_BYTES = 2 * 1024**3
 MAX_EXPANSION = 200  # sensor logs shrink 3 to 20 times
 _ALWAYS_UNPACKED = 64 * 1024**2
 MAX_COLUMNS = 20_000
+MAX_LINE = 1024**2
+
+# Colour codes, the padding of a memory card, and marks that editors and joined files leave.
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]{0,20}[A-Za-z]|[\x00\x1a\ufeff\u200b]+")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def unpacked_limit(packed_bytes: int) -> int:
@@ -51,3 +58,39 @@ def _gunzipped(raw: bytes, path: Path) -> bytes:
     except (OSError, EOFError, zlib.error) as error:
         raise GloveError(f"is a damaged gzip file ({error}).", path, "Copy or pack it again.") from error
     return unpacked.getvalue()
+
+
+def plain_text(raw: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
+    """Decoded text without invisible characters, and notes on what was assumed."""
+    text, notes = decode_text(raw, source, encoding)
+    middle = text[len(text) // 2 :][:4096].strip("\0")
+    if len(_CONTROL.findall(middle)) > max(4, len(middle) / 25):
+        raise GloveError(
+            "is not text, nor a binary format that glovelearn reads.",
+            source,
+            "Save it as CSV or .xlsx. If it is a serial capture, check the baud rate.",
+        )
+    if any(mark in text for mark in "\x1b\x00\x1a\ufeff\u200b"):
+        text = _INVISIBLE.sub("", text)
+    if not text or text.isspace():
+        raise GloveError("is empty.", source, "Remove it, or record it again.")
+    return text, notes
+
+
+def check_width(columns: int, source: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise GloveError(
+            f"has more than the limit of {MAX_COLUMNS:,} columns.", source, "Put frames in rows."
+        )
+
+
+def check_line_lengths(text: str, source: str) -> None:
+    start = 0
+    while start + MAX_LINE < len(text):
+        end = text.rfind("\n", start, start + MAX_LINE + 1)
+        if end < 0:
+            line = text.count("\n", 0, start) + 1
+            raise GloveError(
+                f"is longer than the limit of {MAX_LINE:,} characters.", f"{source}, line {line}"
+            )
+        start = end + 1

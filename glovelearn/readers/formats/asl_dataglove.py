@@ -9,10 +9,10 @@ from glovelearn.core.recording import Channel, sensor_channels
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.table import Table
+from glovelearn.readers.roles import find_roles
+from glovelearn.readers.tables.table import Table
 
 PATTERN = "{subject}/{label}.csv"
-HEADER = "timestamp,user_id,flex_1,flex_2,flex_3,flex_4,flex_5,Qw,Qx,Qy,Qz,GYRx"
 _TAKE_FRAMES = 150
 _RATE_HZ = 100.0
 _PAUSE_SECONDS = 1.0
@@ -30,14 +30,19 @@ _CHANNELS: dict[str, Channel] = {
 }
 
 
+def is_asl(table: Table) -> bool:
+    return {"user_id", *_CHANNELS} <= set(table.names)
+
+
 def kind_of_sign(sign: str) -> Kind:
     return "static" if len(sign) == 1 and sign.lower() not in "jz" else "dynamic"
 
 
 def asl_contents(table: Table, options: ReadOptions) -> Contents:
     """One file's takes. The same columns under our names, or without a clock, are read too."""
-    known = _CHANNELS | {channel.name: channel for channel in _CHANNELS.values()}
-    if "timestamp" not in table.names and options.rate_hz is None:
+    spellings = {name.lower(): item for header, item in _CHANNELS.items() for name in (header, item.name)}
+    known = {name: spellings[name.lower()] for name in table.names if name.lower() in spellings}
+    if "time" not in find_roles(table.names, options)[0] and options.rate_hz is None:
         options = options.model_copy(update={"rate_hz": _RATE_HZ})
     contents = table_contents(table, options, known)
     frames = len(contents.recording)

@@ -10,8 +10,8 @@ from glovelearn.core.recording import Channel
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.source import too_large_unpacked, unpacked_limit
-from glovelearn.readers.table import Table
+from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
+from glovelearn.readers.tables.table import Table
 
 PATTERN = "*_euler.h5"
 SIGNATURE = b"\x89HDF\r\n\x1a\n"

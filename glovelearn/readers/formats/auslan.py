@@ -4,7 +4,7 @@ from glovelearn.core.recording import Channel
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.table import Table
+from glovelearn.readers.tables.table import Table
 
 PATTERN = "tctodd{session}/{label}-{take}.tsd"
 RENAMED_SIGNS = {"her": "his_hers"}  # session 1 alone uses the first name
@@ -20,6 +20,10 @@ _CHANNELS = [
         *(Channel(f"{hand}_{finger}_flex", f"{hand}_{finger}", "flex") for finger in _FINGERS),
     )
 ]
+
+
+def is_auslan(table: Table) -> bool:
+    return table.bare and len(table.names) == len(_CHANNELS) and ".tsd" in table.source[-7:].lower()
 
 
 def auslan_contents(table: Table, options: ReadOptions) -> Contents:

@@ -1,0 +1,112 @@
+"""Shimmer logs: Consensys exports, the older four-row header, and ten bare columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from glovelearn.core.units import COUNTS, XYZ
+from glovelearn.readers.column_names import recognised, split_unit, words_of
+from glovelearn.readers.contents import Contents
+from glovelearn.readers.frames import table_contents
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.tables.table import Table
+from glovelearn.readers.unit_names import known_unit
+
+_SIGNAL = re.compile(r"(?:Shimmer_?([0-9A-Z]{4})[_ ])?(.+?)[_ ](CAL|UNCAL|RAW)")
+_TEN_COLUMNS = [
+    "timestamp (ms)",
+    *(
+        f"{quantity}_{axis} ({unit})"
+        for quantity, unit in (("acc", "m/s^2"), ("gyr", "deg/s"), ("mag", "local_flux"))
+        for axis in XYZ
+    ),
+]
+_LOST_DECIMALS = 9  # a step of 19531250000 is 19.53125 ms
+
+
+def is_shimmer(table: Table) -> bool:
+    names = [split_unit(name)[0] for name in table.names]
+    return 2 * sum(_SIGNAL.fullmatch(name) is not None for name in names) > len(names) or _lost_its_mark(
+        table
+    )
+
+
+def shimmer_contents(table: Table, options: ReadOptions) -> Contents:
+    if _lost_its_mark(table):
+        table = replace(
+            table, names=_TEN_COLUMNS, bare=False, columns=[_with_mark(table.columns[0]), *table.columns[1:]]
+        )
+        table = table.noted(
+            "Read as Shimmer's ten columns (ms, m/s^2, deg/s, local flux), with the decimal mark that the"
+            " timestamps have lost put back."
+        )
+    table = _with_our_names(table.named_if_bare(_TEN_COLUMNS, "a Shimmer log without a header"))
+    return table_contents(_before_damage(table), options)
+
+
+def _lost_its_mark(table: Table) -> bool:
+    if len(table.names) != len(_TEN_COLUMNS) or table.is_text(0) or len(table.lines) < 2:
+        return False
+    is_named_so = "timestamp" in table.names[0].lower() and "accel" in table.names[1].lower()
+    ticks = table.columns[0][:200]
+    return (table.bare or is_named_so) and bool(
+        np.isfinite(ticks).all() and 5e8 < np.median(np.diff(ticks)) < 1e12
+    )
+
+
+def _with_mark(ticks: np.ndarray) -> np.ndarray:
+    """Milliseconds. A stamp that was printed with fewer decimals has come out too small by a power of ten."""
+    with np.errstate(all="ignore"):
+        milliseconds = ticks / 10**_LOST_DECIMALS
+        for frame in range(1, len(ticks)):
+            if 0 < milliseconds[frame] < milliseconds[frame - 1] / 5:
+                milliseconds[frame] *= 10 ** np.round(np.log10(milliseconds[frame - 1] / milliseconds[frame]))
+    return milliseconds
+
+
+def _with_our_names(table: Table) -> Table:
+    """Name signals alike in every export, without the device's id unless there are several."""
+    parts = [split_unit(name) for name in table.names]
+    signals = {column: match for column, (name, _) in enumerate(parts) if (match := _SIGNAL.fullmatch(name))}
+    calibrated = {match.group(1, 2) for match in signals.values() if match[3] == "CAL"}
+    devices = {match[1] for match in signals.values()}
+    wide_range = {match[1] for match in signals.values() if re.search("_WR_|Wide Range", match[2])}
+    names, twins = list(table.names), set()
+    for column, match in signals.items():
+        device, signal, state = match.groups()
+        if state != "CAL" and (device, signal) in calibrated:
+            twins.add(column)
+        channel = recognised([signal])[0]
+        name = "_".join(words_of(signal))
+        if channel.quantity in ("acc", "gyr", "mag"):
+            is_second = (
+                channel.quantity == "acc" and device in wide_range and not re.search("WR|Wide", signal)
+            )
+            name = f"{channel.sensor + '_' if is_second else ''}{channel.quantity}_{channel.axis}"
+        unit = parts[column][1]
+        if known_unit(unit) == "":
+            unit = "" if state == "CAL" else COUNTS
+        prefix = f"shimmer{device.lower()}_" if device and len(devices) > 1 else ""
+        names[column] = f"{prefix}{name} ({unit})" if unit else prefix + name
+    return replace(table, names=names).with_columns(
+        [column for column in range(len(names)) if column not in twins]
+    )
+
+
+def _before_damage(table: Table) -> Table:
+    """When a byte is lost on the radio link, every later packet is read askew and the clock goes wild."""
+    if "timestamp" not in table.names[0] or table.is_text(0) or len(table.lines) < 20:
+        return table
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(table.columns[0])
+        usual = np.median(steps[:10])
+        wild = (steps < 0) | (steps > 50 * usual)
+    runs = np.flatnonzero(wild & (np.convolve(wild, np.ones(10))[9:] >= 5))
+    if not len(runs) or runs[0] < 2 or not usual > 0:
+        return table
+    last = runs[0]  # the packet in which the byte was lost: its time is right, and its end is not
+    return table.with_rows(slice(last)).noted(
+        f"line {table.lines[last + 1]}: the file is corrupt from here on, where its clock jumps."
+        f" Only the {last} frames before line {table.lines[last]} were kept, of {len(table.lines)}."
+    )

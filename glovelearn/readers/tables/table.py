@@ -1,0 +1,75 @@
+"""Named columns, with the line that each row came from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError, listing
+from glovelearn.core.recording import unnamed_channels
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.roles import TAGS, find_roles, role_by_name
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    names: list[str]  # as in the header, units included
+    columns: list[np.ndarray]  # floats, or text
+    lines: np.ndarray
+    bare: bool = False  # nothing named the columns
+    not_numbers: dict[int, dict[int, str]] = field(default_factory=dict)  # column -> line -> cell, now NaN
+    restarts: tuple[int, ...] = ()  # lines on which the header came again
+    notes: tuple[str, ...] = ()
+
+    def is_text(self, column: int) -> bool:
+        return self.columns[column].dtype.kind in "OU"
+
+    def noted(self, *notes: str) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def with_rows(self, rows: np.ndarray | slice) -> "Table":
+        return replace(self, columns=[column[rows] for column in self.columns], lines=self.lines[rows])
+
+    def with_columns(self, kept: list[int]) -> "Table":
+        return replace(
+            self,
+            names=[self.names[column] for column in kept],
+            columns=[self.columns[column] for column in kept],
+            not_numbers={
+                new: self.not_numbers[old] for new, old in enumerate(kept) if old in self.not_numbers
+            },
+        )
+
+    def named_if_bare(self, names: list[str], owner: str) -> "Table":
+        """Give a format's names to a table that has none."""
+        if not self.bare:
+            return self
+        if len(names) != len(self.names):
+            raise GloveError(
+                f"has {len(self.names)} columns, but {owner} has {len(names)}.",
+                self.source,
+                "Check data.format, or name the columns in data.columns.",
+            )
+        return replace(self, names=names, bare=False)
+
+
+def column_names(header: list[str] | None, count: int, options: ReadOptions, source: str) -> list[str]:
+    """The names in `options.columns`, else the header's, else ch0, ch1 and so on."""
+    stated = options.columns
+    if stated is None or (header and set(header) <= set(stated)):
+        return header or [channel.name for channel in unnamed_channels(count)]
+    if len(stated) == count:
+        return list(stated)
+    if header:
+        return header
+    # A new file, to be labelled, lacks the columns that tagged the training files.
+    tags = {column for role, column in find_roles(stated, options)[0].items() if role in TAGS[:-1]}
+    labels = {column for column in tags if role_by_name(stated[column]) == "label"}
+    for absent in (tags, labels):
+        if len(stated) - len(absent) == count:
+            return [name for column, name in enumerate(stated) if column not in absent]
+    raise GloveError(
+        f"has {count} columns, but data.columns names {len(stated)}: {listing(stated)}.",
+        source,
+        "Name every column, time and label included.",
+    )

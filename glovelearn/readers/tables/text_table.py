@@ -1,0 +1,116 @@
+"""Text to a table, whatever way it was saved."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from glovelearn.core.errors import GloveError
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.roles import TAGS, find_roles
+from glovelearn.readers.tables.cells import is_number, split_cells, without_trailing_blanks
+from glovelearn.readers.tables.dialect import find_dialect, sampled_lines
+from glovelearn.readers.tables.header import find_header, says_nothing
+from glovelearn.readers.tables.records import record_table
+from glovelearn.readers.tables.rows import RowReader
+from glovelearn.readers.tables.source import check_line_lengths, check_width
+from glovelearn.readers.tables.table import Table, column_names
+
+MONITOR_CLOCK = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ", re.MULTILINE)
+BRACKETED = re.compile(r"^[ \t]*[\[(<](.*)[\])>],?[ \t]*$", re.MULTILINE)
+_SUMMARY = {"total", "totals", "grand total", "sum", "mean", "average"}
+
+
+def text_table(text: str, source: str, options: ReadOptions) -> Table:
+    notes = []
+    if MONITOR_CLOCK.search(text, 0, 4096):
+        text = MONITOR_CLOCK.sub("", text)
+        notes.append("The times that the serial monitor put before each line were ignored.")
+    records = record_table(text, source, options)
+    if records is not None:
+        return records.noted(*notes)
+    check_line_lengths(text, source)
+    sample = sampled_lines(text)
+    if 2 * sum(BRACKETED.match(line) is not None for line in sample) > len(sample):
+        text = BRACKETED.sub(r"\1", text)
+    if options.transposed:
+        text, options = _transposed(text, source, options), options.model_copy(update={"separator": "tab"})
+    return _delimited(text, source, options).noted(*notes)
+
+
+def tab_separated(rows: Iterable[Sequence[object]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(rows)
+    return buffer.getvalue()
+
+
+def _transposed(text: str, source: str, options: ReadOptions) -> str:
+    separator = find_dialect(text, source, options).separator
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not says_nothing(line)]
+    check_width(len(lines), source)
+    rows = [without_trailing_blanks(split_cells(line, separator)) for _, line in lines]
+    for (number, _), row in zip(lines, rows, strict=True):
+        if len(row) != len(rows[0]):
+            raise GloveError(
+                f"{len(row)} values, but line {lines[0][0]} has {len(rows[0])}.",
+                f"{source}, line {number}",
+                "With data.transposed, each line is one channel and all are equally long.",
+            )
+    return tab_separated(zip(*rows, strict=True))
+
+
+def _delimited(text: str, source: str, options: ReadOptions) -> Table:
+    dialect = find_dialect(text, source, options)
+    kinds = dialect.column_kinds()
+    header = find_header(text, dialect, kinds, source, options)
+    count = len(header.names) if header.names else dialect.filled
+    names = column_names(header.names, count, options, source)
+    tags = {column for role, column in find_roles(names, options)[0].items() if role in TAGS}
+    is_text = [column in tags or kinds[column] != "number" for column in range(count)]
+    reader = RowReader(source, dialect, header, is_text, options)
+    lines, columns, notes = reader.read(text)
+    bare = header.names is None and options.columns is None
+    table = Table(
+        source,
+        names,
+        columns,
+        lines,
+        bare,
+        reader.not_numbers,
+        tuple(reader.restarts),
+        (*header.notes, *notes),
+    )
+    return _without_false_last_row(table, ends_well=text.endswith("\n"))
+
+
+def _without_false_last_row(table: Table, *, ends_well: bool) -> Table:
+    """Drop a row of totals, or a last line that was cut off inside its last cell."""
+    if len(table.lines) < 3:
+        return table
+    line = int(table.lines[-1])
+
+    def last_words(column: int) -> str | None:
+        if table.is_text(column):
+            return str(table.columns[column][-1]).strip()
+        return table.not_numbers.get(column, {}).get(line)
+
+    first, last = last_words(0), last_words(len(table.names) - 1)
+    reason = None
+    if first and first.lower().rstrip(":") in _SUMMARY and first not in table.columns[0][:-1].tolist():
+        reason = f"the row {first!r}"
+    elif not ends_well and last is not None and not is_number(last):
+        before = table.columns[-1][:-1]
+        is_cut_word = (
+            table.is_text(-1) and str(before[-1]).startswith(last) and last not in map(str.strip, before)
+        )
+        if is_cut_word or last in ("-", "+", "."):
+            reason = "a half line"
+    if reason is None:
+        return table
+    shorter = table.with_rows(slice(-1)).noted(f"line {line}: skipped {reason}.")
+    not_numbers = {
+        column: {place: cell for place, cell in cells.items() if place != line}
+        for column, cells in table.not_numbers.items()
+    }
+    return replace(shorter, not_numbers={column: cells for column, cells in not_numbers.items() if cells})

@@ -1,0 +1,74 @@
+"""Tables without a header: which columns are time and label, so that they do not become channels."""
+
+from dataclasses import replace
+from operator import ne
+
+import numpy as np
+
+from glovelearn.readers.clock import is_steady_counter
+from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.roles import TAGS, find_roles
+from glovelearn.readers.tables.cells import is_clock, is_number
+from glovelearn.readers.tables.table import Table
+from glovelearn.readers.tags import plain_tag
+
+_LEAST_LABEL_RUN = 50
+
+
+def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Table, ReadOptions]:
+    """Name the roles' columns, and number the others from ch0. The options then refer to these names."""
+    roles = find_roles(table.names, options)[0]
+    notes = []
+    # A new file lacks the label, so a channel has moved to its position.
+    moved = (
+        roles.pop("label") if "label" in roles and _is_like_a_signal(table, roles["label"], options) else None
+    )
+    free = [column for column in range(len(table.names)) if column not in roles.values()]
+    clocks = [column for column in free if table.is_text(column) and is_clock(str(table.columns[column][-1]))]
+    words = [column for column in free if table.is_text(column) and column not in (*clocks, moved)]
+    numbers = [column for column in free if not table.is_text(column) or column == moved]
+    if guess and len(numbers) > 1:
+        clocks += [
+            column
+            for column in (numbers[0], numbers[-1])
+            if column != moved and is_steady_counter(table.columns[column])
+        ]
+    if clocks and options.time_column is None:
+        roles["time"] = clocks[0]
+        notes.append(f"Assumed that column {clocks[0]} (from 0) is time. If not, set data.time_column: none.")
+    if len(words) == 1 and "label" not in roles and options.label_column in (None, "label"):
+        roles["label"] = words[0]
+        notes.append(f"Assumed that column {words[0]} (from 0) is the label. If not, set data.label_column.")
+    if (
+        guess
+        and "label" not in roles
+        and moved is None
+        and len(numbers) > 1
+        and _is_like_a_label(table.columns[numbers[-1]])
+    ):
+        notes.append("The last column was read as a channel. If it is the label, set data.label_column: -1.")
+    named = {column: role for role, column in roles.items()}
+    channels = [column for column in numbers if column not in named]
+    named |= {column: f"ch{number}" for number, column in enumerate(channels)}
+    names = [named.get(column, f"column {column}") for column in range(len(table.names))]
+    stated = {
+        f"{role}_column": role
+        for role in (*TAGS, "time")
+        if role in roles and getattr(options, f"{role}_column")
+    }
+    if moved is not None:
+        stated["label_column"] = "label"
+    return replace(table, names=names, bare=False).noted(*notes), options.model_copy(update=stated)
+
+
+def _is_like_a_signal(table: Table, column: int, options: ReadOptions) -> bool:
+    cells = [plain_tag(cell) for cell in table.columns[column][:200].tolist()]
+    if not all(map(is_number, cells)):
+        return False
+    is_restless = options.kind == "dynamic" and 2 * sum(map(ne, cells, cells[1:])) > max(len(cells), 8)
+    return is_restless or any("." in cell for cell in cells)
+
+
+def _is_like_a_label(values: np.ndarray) -> bool:
+    runs = 1 + np.count_nonzero(values[1:] != values[:-1])
+    return bool(len(values) >= _LEAST_LABEL_RUN * runs and (values == np.round(values)).all())
