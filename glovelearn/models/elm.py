@@ -8,7 +8,7 @@ import numpy as np
 from glovelearn.core.errors import check_choice
 from glovelearn.models.base import Classifier, scores_by_refitting
 from glovelearn.models.distances import pairwise
-from glovelearn.models.folds import InnerFolds
+from glovelearn.models.folds import BATCH, InnerFolds, batches
 from glovelearn.models.memory import check_memory
 from glovelearn.models.ridge import Spectrum
 from glovelearn.models.search import SEARCH_SAMPLES, descend, held_out_loss
@@ -18,7 +18,6 @@ _HPELM_NODES = {"sigmoid": "sigm", "tanh": "tanh", "rbf": "rbf_l2"}
 # The spread of a node's input: wide enough to bend, narrow enough not to saturate.
 _INPUT_SPREAD = {"sigmoid": 2.0, "tanh": 1.0}
 _C_LADDER = list(10.0 ** np.arange(-4, 6))
-_BATCH = 2048
 
 
 class ELMClassifier(Classifier):
@@ -43,7 +42,7 @@ class ELMClassifier(Classifier):
 
     def check_size(self, n_samples: int) -> None:
         check_count("n_hidden", self.n_hidden)
-        needed = 8 * self.n_hidden * (5 * self.n_hidden + 3 * min(n_samples, _BATCH))
+        needed = 8 * self.n_hidden * (5 * self.n_hidden + 3 * min(n_samples, BATCH))
         check_memory(needed, f"an ELM of {self.n_hidden:,} nodes", "Lower n_hidden.")
 
     def _check_settings(self) -> None:
@@ -63,7 +62,7 @@ class ELMClassifier(Classifier):
         def score(_: np.ndarray, test: np.ndarray) -> np.ndarray:
             own_gram, own_cross = _correlations(network, inputs[test], targets[test])
             weights = network.solve_corr(gram - own_gram, cross - own_cross)
-            return np.concatenate([self._nodes(inputs[rows]) @ weights for rows in _batches(test)])
+            return np.concatenate([self._nodes(inputs[rows]) @ weights for rows in batches(test)])
 
         return scores_by_refitting(score, folds)
 
@@ -113,10 +112,6 @@ def _correlations(network: Any, inputs: np.ndarray, targets: np.ndarray) -> tupl
     """HᵀH and HᵀT, summed batch by batch, so that memory does not grow with the samples."""
     network.reset()
     with np.errstate(over="ignore"):
-        for rows in _batches(np.arange(len(inputs))):
+        for rows in batches(np.arange(len(inputs))):
             network.add_batch(inputs[rows], targets[rows])
     return network.get_corr()
-
-
-def _batches(rows: np.ndarray) -> list[np.ndarray]:
-    return np.split(rows, range(_BATCH, len(rows), _BATCH))

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 NEVER_HELD_OUT = -1
+BATCH = 2048
+
+
+def batches(rows: np.ndarray) -> list[np.ndarray]:
+    """`rows` in parts small enough that a matrix for each takes little memory."""
+    return np.split(rows, range(BATCH, len(rows), BATCH))
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,28 @@
 """The kernel extreme learning machine."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.samples import pick
+from glovelearn.models import memory
+from glovelearn.models.base import Inputs
 from glovelearn.models.folds import InnerFolds
-from glovelearn.models.kernels import KernelClassifier
+from glovelearn.models.kernels import KernelClassifier, ScoresAt
+from glovelearn.models.low_rank import (
+    DEFAULT_LANDMARKS,
+    MOST_FULL_SAMPLES,
+    LandmarkRidge,
+    choose_landmarks,
+    low_rank_bytes,
+)
 from glovelearn.models.ridge import Method, Spectrum, solve_ridge
+from glovelearn.models.settings import check_count
+
+# With fewer samples per landmark than this, the search would favour a kernel that only memorises them.
+_SEARCH_SAMPLES_PER_LANDMARK = 3
 
 
 class KernelELMClassifier(KernelClassifier):
@@ -18,6 +34,8 @@ class KernelELMClassifier(KernelClassifier):
     solve: for kernels with negative eigenvalues. "stable" is (K² + I/C)⁻¹KT, "clip" drops those eigenvalues,
         and "paper" is (K + I/C)⁻¹T regardless. Other kernels always get the last.
     degree, coef0: of the polynomial kernel (gamma·x·y + coef0)^degree; the sigmoid kernel uses coef0 too.
+    landmarks: how many training samples the others are compared with. "all" is the full kernel, and so is
+        "auto" for up to 8,000 samples that fit in memory; past that it takes 1,000 and warns.
 
     A score is near one for a sample like its class's, and near zero for one unlike any in training.
     """
@@ -25,8 +43,97 @@ class KernelELMClassifier(KernelClassifier):
     _inner_folds = 25
     _C_ladder = 10.0 ** np.arange(-3, 7)
     _C_start = 10.0
+    _when_too_large = "Set landmarks to auto or to a number, for a low-rank model."
 
-    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> Callable[[float], np.ndarray]:
+    def __init__(
+        self,
+        kernel: str = "rbf",
+        C: float | str = "auto",
+        gamma: float | str = "auto",
+        window: int | None = None,
+        solve: str = "stable",
+        degree: int = 3,
+        coef0: float = 1.0,
+        landmarks: int | str = "auto",
+    ) -> None:
+        super().__init__(kernel, C, gamma, window, solve, degree, coef0)
+        self.landmarks = landmarks
+
+    def check_size(self, n_samples: int) -> None:
+        count = self._landmark_count(n_samples)
+        if count is None:
+            super().check_size(n_samples)
+            return
+        what = f"the kernel between {n_samples:,} samples and {count:,} landmarks"
+        memory.check_memory(low_rank_bytes(n_samples, count), what, "Lower landmarks.")
+
+    def settings_for(self, n_samples: int) -> dict[str, Any]:
+        """What so many samples change, with a warning. Set on every fold, it makes them the same model."""
+        count = self._landmark_count(n_samples)
+        if count is None or self.landmarks != "auto":
+            return {}
+        gigabytes = self._full_bytes(n_samples) / 1e9
+        warn(
+            f"the full kernel of {n_samples:,} samples would take {gigabytes:,.1f} GB of memory,"
+            f" so a low-rank kernel ELM is trained, on {count:,} landmarks."
+            " To choose for yourself, set the model's landmarks to a number or to all."
+        )
+        return {"landmarks": count}
+
+    def _landmark_count(self, n_samples: int) -> int | None:
+        """None for the full kernel."""
+        if self.landmarks == "all":
+            return None
+        if self.landmarks == "auto":
+            fits = n_samples <= MOST_FULL_SAMPLES and self._full_bytes(n_samples) <= memory.available_bytes()
+            count = n_samples if fits or self.kernel == "precomputed" else DEFAULT_LANDMARKS
+        elif isinstance(self.landmarks, str):
+            raise GloveError(f"landmarks is {self.landmarks!r}.", fix="Give a whole number, auto or all.")
+        elif self.kernel == "precomputed":
+            raise GloveError("a precomputed kernel is always used whole.", fix="Remove landmarks.")
+        else:
+            check_count("landmarks", self.landmarks)
+            count = self.landmarks
+        return count if count < n_samples else None
+
+    def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
+        count = self._landmark_count(len(inputs))
+        if count is None:
+            return super()._learn(inputs, folds)
+        self.settings_for(len(inputs))
+        chosen = choose_landmarks(folds.labels, count)
+        self._keep_references(pick(inputs, chosen), folds.labels[chosen])
+        scores = self._learn_on_landmarks(inputs, folds)
+        self._keep_validation(chosen, folds, scores)
+        return scores
+
+    def _learn_on_landmarks(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
+        among = self._pairwise(self.references())
+        method = self._method(among)
+
+        def ridge_on(
+            pairs: Callable[[np.ndarray], np.ndarray], on: InnerFolds, gamma: float
+        ) -> LandmarkRidge:
+            kernel = self._kernel(among, gamma)
+            return LandmarkRidge(lambda rows: self._kernel(pairs(rows), gamma), kernel, on, method)
+
+        gammas = self._gammas(among)
+        self.gamma_, start = gammas[0], None
+        if len(gammas) > 1:
+            rows, few = folds.thinned(max(self._search_samples, _SEARCH_SAMPLES_PER_LANDMARK * len(among)))
+            pairs = self._to_references(pick(inputs, rows))
+            self.gamma_, start = self._search(
+                among, lambda gamma: ridge_on(pairs.__getitem__, few, gamma).held_out_scores, few, method
+            )
+        kernel = self._kernel(among, self.gamma_)
+        self._warn_if_unstable(kernel)
+        ridge = ridge_on(lambda rows: self._to_references(pick(inputs, rows)), folds, self.gamma_)
+        # More samples bear a larger C, and trying one costs little once the sums are made.
+        self.C_ = self._best_C(kernel.diagonal(), ridge.held_out_scores, folds, method, start)[0]
+        self.weights_, self.intercepts_ = ridge.weights(self.C_), np.zeros(len(self.classes_))
+        return ridge.held_out_scores(self.C_)
+
+    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> ScoresAt:
         spectrum = Spectrum(kernel, folds, method)
         return lambda C: spectrum.solve(C)[1]
 

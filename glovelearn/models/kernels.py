@@ -8,7 +8,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError, check_choice, warn
 from glovelearn.core.samples import pick
 from glovelearn.models.base import Inputs
-from glovelearn.models.folds import InnerFolds
+from glovelearn.models.folds import NEVER_HELD_OUT, InnerFolds
 from glovelearn.models.memory import check_memory
 from glovelearn.models.references import ReferenceClassifier
 from glovelearn.models.ridge import Method, is_semidefinite
@@ -26,6 +26,8 @@ KERNEL_METRICS = {
     "precomputed": "",
 }
 SOLVES = ("stable", "clip", "paper")
+# A function from C to held-out scores.
+ScoresAt = Callable[[float], np.ndarray]
 
 # Multiples of the gamma at which a typical pair of samples has an exponent of one.
 _GAMMA_LADDER = 2.0 ** np.arange(-7, 7)
@@ -38,6 +40,9 @@ class KernelClassifier(ReferenceClassifier):
     _C_ladder: ClassVar[np.ndarray]
     _C_start: ClassVar[float]
     _search_samples: ClassVar[int] = SEARCH_SAMPLES
+    _when_too_large: ClassVar[str] = (
+        "Use the model `kernel_elm`, which has a low-rank form, or fewer samples."
+    )
 
     def __init__(
         self,
@@ -58,16 +63,14 @@ class KernelClassifier(ReferenceClassifier):
         self.coef0 = coef0
 
     def check_size(self, n_samples: int) -> None:
-        # The kernel, a matrix to factorise and blocks of them; an eigendecomposition adds three more.
-        matrices = 3 if self.solve == "stable" else 6
-        check_memory(
-            matrices * 8 * n_samples**2,
-            f"the kernel matrix of {n_samples:,} samples",
-            "Train on fewer samples, or use the model `elm`, whose memory grows only in step with them.",
-        )
+        fix = "Train on fewer samples." if self.kernel == "precomputed" else self._when_too_large
+        check_memory(self._full_bytes(n_samples), f"the kernel matrix of {n_samples:,} samples", fix)
 
-    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> Callable[[float], np.ndarray]:
-        """A function from C to held-out scores."""
+    def _full_bytes(self, n_samples: int) -> int:
+        # The kernel, a matrix to factorise and blocks of them; an eigendecomposition adds three more.
+        return (3 if self.solve == "stable" else 6) * 8 * n_samples**2
+
+    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> ScoresAt:
         raise NotImplementedError
 
     def _solve(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> np.ndarray:
@@ -95,21 +98,24 @@ class KernelClassifier(ReferenceClassifier):
         self.gamma_, self.C_ = self._choose(pairs, folds, method)
         kernel = self._kernel(pairs, self.gamma_)
         del pairs
-        if self.solve == "paper" and not self._known_semidefinite and not is_semidefinite(kernel):
-            warn(
-                f"the {self.kernel} kernel has negative eigenvalues on these samples, so with `solve: paper`"
-                " accuracy can collapse at some values of C. The default, `solve: stable`, is safe."
-            )
+        self._warn_if_unstable(kernel)
         scores = self._solve(kernel, folds, method)
         self.weights_: np.ndarray
         self.intercepts_: np.ndarray
         if precomputed:
-            self._keep_references(np.empty((0, 0)), folds.labels[:0])
+            used = np.arange(0)
+            self._keep_references(np.empty((0, 0)), folds.labels[used])
         else:
             used = np.flatnonzero(self.weights_.any(axis=1)) if self.weights_.any() else np.arange(1)
             self.weights_ = self.weights_[used]
             self._keep_references(pick(inputs, used), folds.labels[used])
+        self._keep_validation(used, folds, scores)
         return scores
+
+    def _keep_validation(self, rows: np.ndarray, folds: InnerFolds, scores: np.ndarray) -> None:
+        """Each reference's inner fold and held-out label, against which a smaller model can be judged."""
+        self.reference_folds_ = folds.fold[rows]
+        self.reference_guesses_ = np.where(folds.held_out[rows], scores[rows].argmax(axis=1), NEVER_HELD_OUT)
 
     def _scores(self, inputs: Inputs) -> np.ndarray:
         pairs = inputs if self.kernel == "precomputed" else self._to_references(inputs)
@@ -120,6 +126,13 @@ class KernelClassifier(ReferenceClassifier):
         return self.kernel in ("linear", "rbf", "laplacian") or (
             self.kernel == "polynomial" and self.coef0 >= 0
         )
+
+    def _warn_if_unstable(self, kernel: np.ndarray) -> None:
+        if self.solve == "paper" and not self._known_semidefinite and not is_semidefinite(kernel):
+            warn(
+                f"the {self.kernel} kernel has negative eigenvalues on these samples, so with `solve: paper`"
+                " accuracy can collapse at some values of C. The default, `solve: stable`, is safe."
+            )
 
     def _method(self, pairs: np.ndarray) -> Method:
         if self.solve == "paper" or self._known_semidefinite:
@@ -132,32 +145,50 @@ class KernelClassifier(ReferenceClassifier):
         """Gamma and C: as given, or those of the least held-out loss on an even subsample."""
         rows, folds = folds.thinned(self._search_samples)
         pairs = pairs[np.ix_(rows, rows)]
-        if self.gamma != "auto":
-            gammas, usual = [float(self.gamma)], 1.0
-        elif self.kernel in ("linear", "precomputed"):
-            gammas, usual = [1.0], 1.0
-        else:
-            usual = self._usual_gamma(pairs)
-            gammas = list(usual * _GAMMA_LADDER)
+        gammas = self._gammas(pairs)
         if self.C != "auto" and len(gammas) == 1:
             return gammas[0], float(self.C)
+        return self._search(
+            pairs, lambda gamma: self._solver(self._kernel(pairs, gamma), folds, method), folds, method
+        )
 
+    def _gammas(self, pairs: np.ndarray) -> list[float]:
+        if self.gamma != "auto":
+            return [float(self.gamma)]
+        if self.kernel in ("linear", "precomputed"):
+            return [1.0]
+        return list(self._usual_gamma(pairs) * _GAMMA_LADDER)
+
+    def _search(
+        self, pairs: np.ndarray, solver_at: Callable[[float], ScoresAt], folds: InnerFolds, method: Method
+    ) -> tuple[float, float]:
+        """The best gamma and C. `pairs` is square, and sets the scale of both."""
         best_C: dict[float, float] = {}
 
         def loss_at(gamma: float) -> float:
-            kernel = self._kernel(pairs, gamma)
-            scores_at = self._solver(kernel, folds, method)
-            size = float(np.abs(kernel.diagonal()).mean()) or 1.0
-            unit = 1 / size**2 if method == "rows" else 1 / size
-            ladder = list(unit * self._C_ladder) if self.C == "auto" else [float(self.C)]
             # Neighbouring gammas favour similar values of C, so each walk starts where the nearest ended.
             nearest = min(best_C, key=lambda tried: abs(np.log(tried / gamma)), default=None)
-            start = unit * self._C_start if nearest is None else best_C[nearest]
-            best_C[gamma], loss = descend(lambda C: held_out_loss(scores_at(C), folds), ladder, start)
+            start = None if nearest is None else best_C[nearest]
+            diagonal = self._kernel(pairs.diagonal(), gamma)
+            best_C[gamma], loss = self._best_C(diagonal, solver_at(gamma), folds, method, start)
             return loss
 
-        gamma, _ = descend(loss_at, gammas, usual)
+        gamma, _ = descend(loss_at, self._gammas(pairs), self._usual_gamma(pairs))
         return gamma, best_C[gamma]
+
+    def _best_C(
+        self,
+        diagonal: np.ndarray,
+        scores_at: ScoresAt,
+        folds: InnerFolds,
+        method: Method,
+        start: float | None,
+    ) -> tuple[float, float]:
+        """The best C for a kernel with this diagonal, and its loss."""
+        size = float(np.abs(diagonal).mean()) or 1.0
+        unit = 1 / size**2 if method == "rows" else 1 / size
+        ladder = list(unit * self._C_ladder) if self.C == "auto" else [float(self.C)]
+        return descend(lambda C: held_out_loss(scores_at(C), folds), ladder, start or unit * self._C_start)
 
     def _usual_gamma(self, pairs: np.ndarray) -> float:
         sizes = pairs.diagonal() if self._metric == "dot" else pairs

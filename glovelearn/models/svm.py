@@ -7,7 +7,7 @@ import numpy as np
 
 from glovelearn.models.base import scores_by_refitting
 from glovelearn.models.folds import InnerFolds
-from glovelearn.models.kernels import KernelClassifier
+from glovelearn.models.kernels import KernelClassifier, ScoresAt
 from glovelearn.models.ridge import Method
 
 # A large C on overlapping classes can take libsvm hours; this many steps per sample is ample otherwise.
@@ -25,7 +25,7 @@ class SVMClassifier(KernelClassifier):
     _C_ladder = 10.0 ** np.arange(-2, 5)
     _C_start = 10.0
 
-    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> Callable[[float], np.ndarray]:
+    def _solver(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> ScoresAt:
         # Held-out scores need the kernel of each fold's training part, whatever C is.
         machines = {test[0]: _Machines(kernel[np.ix_(train, train)], method) for train, test in folds}
         return lambda C: _held_out_scores(lambda _, test: machines[test[0]], kernel, folds, C)

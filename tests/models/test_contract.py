@@ -34,11 +34,14 @@ ONE_OF_EACH = [
     LDAClassifier(),
     ForestClassifier(n_estimators=3),
 ]
-SERIES_MODELS = [KernelELMClassifier("dtw_rbf"), SVMClassifier("dtw_rbf"), KNNClassifier(metric="dtw")]
+# Only these keep every training series, and so can recall one that is like no other.
+FULL_SERIES_MODELS = [KernelELMClassifier("dtw_rbf"), SVMClassifier("dtw_rbf"), KNNClassifier(metric="dtw")]
+SERIES_MODELS = [*FULL_SERIES_MODELS, KernelELMClassifier("dtw_rbf", landmarks=9)]
 VECTOR_MODELS = [
     ELMClassifier(n_hidden=40),
     ELMClassifier(n_hidden=40, activation="rbf"),
     *(KernelELMClassifier(kernel) for kernel in ("linear", "polynomial", "rbf", "laplacian", "sigmoid")),
+    KernelELMClassifier(landmarks=9),
     SVMClassifier(),
     KMeansClassifier(n_init=2),
     KMeansClassifier(metric="cityblock"),
@@ -77,6 +80,7 @@ def test_passes_the_checks_of_scikit_learn(model):
     [
         KernelELMClassifier("dtw_rbf"),
         KernelELMClassifier("precomputed"),
+        KernelELMClassifier(C=10, landmarks=9),
         KernelELMClassifier("sigmoid", solve="clip"),
         SVMClassifier(),
         KMeansClassifier(metric="cityblock", n_init=2),
@@ -148,7 +152,7 @@ def test_one_sample_per_class_is_learned_without_certainty(model):
     assert model.predict_proba(X).max(axis=1).mean() == pytest.approx(2 / 3, abs=0.01)
 
 
-@each(SERIES_MODELS)
+@each(FULL_SERIES_MODELS)
 def test_series_may_have_any_length(model):
     X, y = waves()
     model.fit([*X, X[0][:1]], [*y, 0])
@@ -219,6 +223,9 @@ def test_bad_training_sets_are_explained():
         (KernelELMClassifier("precomputed"), "must be a square matrix"),
         (KernelELMClassifier("dtw_rbf", window=-1), "window"),
         (KernelELMClassifier("rbf", window=4), "window is only for DTW"),
+        (KernelELMClassifier(landmarks=0), "landmarks is 0"),
+        (KernelELMClassifier(landmarks="full"), "a whole number, auto or all"),
+        (KernelELMClassifier("precomputed", landmarks=5), "used whole"),
         (ELMClassifier(n_hidden=2.5), "n_hidden is 2.5"),
         (ELMClassifier(n_hidden=10**8), "needs about"),
         (ELMClassifier(activation="relu"), "unknown activation"),

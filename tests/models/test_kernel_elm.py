@@ -6,7 +6,7 @@ from sklearn.datasets import make_classification
 from sklearn.kernel_ridge import KernelRidge
 from sklearn.metrics.pairwise import rbf_kernel
 
-from glovelearn import GloveError, GloveWarning, KernelELMClassifier, dtw_distances
+from glovelearn import GloveWarning, KernelELMClassifier, dtw_distances
 
 X, y = make_classification(90, 6, n_informative=4, n_classes=3, random_state=0)
 TARGETS = np.eye(3)[y]
@@ -96,11 +96,3 @@ def test_auto_finds_a_kernel_narrow_enough_for_a_chequerboard():
 def test_an_extreme_C_on_duplicates_gives_finite_probabilities(kernel, C):
     model = KernelELMClassifier(kernel, C=C).fit(np.tile(X[:20], (2, 1)), np.tile(y[:20], 2))
     np.testing.assert_allclose(model.predict_proba(NEW).sum(axis=1), 1)
-
-
-def test_a_kernel_too_large_is_refused_before_any_distance(monkeypatch):
-    monkeypatch.setattr("glovelearn.models.references.pairwise", lambda *_: pytest.fail("the work started"))
-    monkeypatch.setattr("glovelearn.models.memory.available_bytes", lambda: 1e9)
-    KernelELMClassifier().check_size(4000)
-    with pytest.raises(GloveError, match=r"10,000 samples needs about 2\.4 GB of memory, but 1\.0 GB"):
-        KernelELMClassifier().fit(np.zeros((10_000, 1)), np.arange(10_000) % 2)
