@@ -13,7 +13,7 @@ from glovelearn.core.samples import check_finite
 from glovelearn.core.units import SI_UNITS
 from glovelearn.signals.calibration.accelerometer import POSITIONS_FIX, fit_accelerometer
 from glovelearn.signals.calibration.gyroscope import Move, fit_gyroscope
-from glovelearn.signals.calibration.magnetometer import axes_of_accelerometer, fit_magnetometer
+from glovelearn.signals.calibration.magnetometer import axes_of_accelerometer, fine_turn, fit_magnetometer
 from glovelearn.signals.calibration.model import QUANTITIES, Calibration, SensorCalibration, Triad
 from glovelearn.signals.calibration.still import still_periods
 
@@ -55,7 +55,9 @@ class SensorSession:
         return np.where(absent[:, None], np.nan, values)
 
     def still_means(self, values: np.ndarray) -> np.ndarray:
-        return np.array([np.nanmean(values[still], axis=0) for still in self.stills])
+        """`(periods, 3)`; NaN for a period without readings."""
+        present = np.ma.masked_invalid(values)
+        return np.array([present[still].mean(axis=0).filled(np.nan) for still in self.stills])
 
     def moves(self, acc: Triad) -> list[Move]:
         """Those without holes in the gyro or the clock. What follows the last rest counts as no tilt."""
@@ -129,10 +131,12 @@ def _fit_sensor(session: SensorSession, mag: str, level: bool) -> SensorCalibrat
     if sweeps:
         fitted.mag = fit_magnetometer(session.mag[np.isfinite(session.mag[:, 0])], units["mag"], mag)
     if fitted.mag and fitted.acc:
-        turn = axes_of_accelerometer(fitted.acc.corrected(session.acc), fitted.mag.corrected(session.mag))
-        if turn is not None:
-            details = fitted.mag.model_dump(exclude={"scale", "axes", "offset"})
-            fitted.mag = Triad.of(turn @ fitted.mag.correction, np.array(fitted.mag.offset), **details)
+        force, field = fitted.acc.corrected(session.acc), fitted.mag.corrected(session.mag)
+        turn = axes_of_accelerometer(force, field)
+        if mag == "ellipsoid":  # min-max leaves soft iron in, which would pass for a turn
+            turn = fine_turn(session.still_means(force), session.still_means(field) @ turn.T) @ turn
+        details = fitted.mag.model_dump(exclude={"scale", "axes", "offset"})
+        fitted.mag = Triad.of(turn @ fitted.mag.correction, np.array(fitted.mag.offset), **details)
     return fitted
 
 

@@ -5,6 +5,7 @@ from itertools import permutations, product
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
+from glovelearn.core.rotations import from_rotation_vector, rotate
 from glovelearn.core.units import SI_UNITS
 from glovelearn.signals.calibration.ellipsoid import directions, fit_ellipsoid, fit_sphere, unvisited_axes
 from glovelearn.signals.calibration.model import Triad
@@ -12,6 +13,7 @@ from glovelearn.signals.calibration.model import Triad
 _NOMINAL_FIELD = 50.0  # µT; what the field is scaled to when its unit is not known
 _LEAST_COVERAGE = 0.7
 _WORST_SCATTER = {"ellipsoid": 0.06, "minmax": 0.15}  # min-max leaves soft iron in
+_EXPECTED_TURN, _LEAST_DIP_NOISE = np.radians([1.0, 0.05])
 _SWEEP_FIX = (
     "Record 30 s of slow figures of eight, rolling the glove so that every side faces every way, away from"
     " steel and electronics. Or pass --mag none."
@@ -81,17 +83,35 @@ def _check_coverage(visited: np.ndarray, method: str) -> float:
     return coverage
 
 
-def axes_of_accelerometer(acc: np.ndarray, mag: np.ndarray) -> np.ndarray | None:
-    """The signed permutation that turns calibrated `mag` into the frame of `acc`; None if none is needed.
+def axes_of_accelerometer(acc: np.ndarray, mag: np.ndarray) -> np.ndarray:
+    """The signed permutation that turns calibrated `mag` into the frame of `acc`.
 
     In chips such as the MPU-9250 the two differ. In the right frame, the angle between them is constant.
     """
     usable = np.isfinite(acc + mag).all(axis=1)
     if usable.sum() < 100:
-        return None
+        return np.eye(3)
     products = (directions(acc[usable])[:, :, None] * directions(mag[usable])[:, None]).reshape(-1, 9)
     signs = product((1, -1), repeat=3)
     turns = [np.eye(3)[list(order)] * sign for sign in signs for order in permutations(range(3))]
     turns = [matrix for matrix in turns if np.linalg.det(matrix) > 0]
     spreads = (products @ np.reshape(turns, (-1, 9)).T).std(axis=0)
-    return turns[spreads.argmin()] if spreads.min() < spreads[0] / 2 else None
+    return turns[spreads.argmin()] if spreads.min() < spreads[0] / 2 else np.eye(3)
+
+
+def fine_turn(acc: np.ndarray, mag: np.ndarray) -> np.ndarray:
+    """The small rotation of calibrated `mag` that makes the field dip alike in all `(periods, 3)` stills.
+
+    An ellipsoid cannot show it, and half a degree left between the two chips is a degree of heading.
+    """
+    usable = np.isfinite(acc + mag).all(axis=1)
+    up, field = directions(acc[usable]), directions(mag[usable])
+    if len(up) < 6:
+        return np.eye(3)
+    slopes, dips = np.cross(field, up), (up * field).sum(axis=1)
+    slopes, dips = slopes - slopes.mean(axis=0), dips - dips.mean()
+    misfit = dips - slopes @ np.linalg.lstsq(slopes, dips, rcond=None)[0]
+    # Where the field differed from place to place, the positions count for little against "no turn".
+    noise = max(misfit @ misfit / (len(up) - 4), _LEAST_DIP_NOISE**2)
+    vector = np.linalg.solve(slopes.T @ slopes + noise / _EXPECTED_TURN**2 * np.eye(3), -slopes.T @ dips)
+    return rotate(from_rotation_vector(vector), np.eye(3)).T
