@@ -17,6 +17,10 @@ $(VENV)/.dev: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
+$(VENV)/.bench: $(VENV)/.dev
+	$(BIN)/pip install --quiet --editable ".[bench]"
+	touch $@
+
 demo: install
 	$(BIN)/glovelearn train configs/elm_dtw.yaml
 
@@ -36,8 +40,8 @@ lint: $(VENV)/.dev
 bench: $(patsubst experiments/bench_%.py,bench-%,$(wildcard experiments/bench_*.py))
 reproduce: $(patsubst experiments/reproduce_%.py,reproduce-%,$(wildcard experiments/reproduce_*.py))
 
-bench-%: $(VENV)/.dev
+bench-%: $(VENV)/.bench
 	$(BIN)/python experiments/bench_$*.py
 
-reproduce-%: $(VENV)/.dev
+reproduce-%: $(VENV)/.bench
 	$(BIN)/python experiments/reproduce_$*.py

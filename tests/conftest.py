@@ -11,6 +11,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Tests neither read nor fill the user's cache, and never reach the user's cluster."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GLOVELEARN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("GLOVELEARN_CACHE_GB", raising=False)
+        patch.delenv("GLOVELEARN_SCHEDULER", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of unpacked public recordings."""

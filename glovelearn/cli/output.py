@@ -15,6 +15,12 @@ RunFolder = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Where results go; by default a new folder in runs/."),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", envvar="GLOVELEARN_SCHEDULER", help="Run on this Dask cluster."
+    ),
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, such as data.path=recordings."),

@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from types import ModuleType
 
@@ -23,8 +25,26 @@ class GloveWarning(UserWarning):
     """The work goes on, but the user should know."""
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, GloveWarning, stacklevel=3)
+    held = _held.get()
+    if held is None:
+        warnings.warn(message, GloveWarning, stacklevel=3)
+    elif message not in held:
+        held.append(message)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's warnings instead of showing them, to show them later or in another process."""
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

@@ -40,11 +40,13 @@ MODELS = {
     "knn": "models.knn:KNNClassifier",
     "lda": "models.lda:LDAClassifier",
     "forest": "models.forest:ForestClassifier",
+    "auto": "models.auto.classifier:AutoClassifier",
 }
 
 # Stored inside other estimators, never named in a config.
 PARTS = {
     "recogniser": "pipeline.recogniser:Recogniser",
+    "rejection": "models.rejection:Rejection",
 }
 
 _ALL = STEPS | MODELS | PARTS

@@ -1,6 +1,5 @@
 """The trained pipeline: every step from raw channels to the decision."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -10,17 +9,27 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
+from glovelearn.core.cache import clock
 from glovelearn.core.dataset import Kind
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.core.samples import Samples, as_recordings, is_matrix, pick
 from glovelearn.core.step import in_fitted_order
+from glovelearn.models.base import Classifier
+from glovelearn.models.confidence import probabilities
+from glovelearn.models.rejection import Rejection
+from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import name_of
 
 
 class Decision(NamedTuple):
     label: str | None  # None when rejected
     confidence: float
+
+
+class Assessment(NamedTuple):
+    probabilities: np.ndarray  # (samples, classes)
+    familiarity: np.ndarray  # (samples,) as in `Rejection`; infinite without one
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
     """`steps`, then `model`, with what is needed to feed them: the channels, and how their files are read.
 
     With `windows` it is trained on windows, and labels a longer take by their mean probabilities.
+    `decide` rejects what is unlike the training gestures, keeping the share `keep` of them; None keeps all.
     """
 
     def __init__(
@@ -50,6 +60,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         windows: dict[str, Any] | None = None,
         reading: dict[str, Any] | None = None,
         name: str = "",
+        keep: float | None = 0.95,
     ) -> None:
         self.steps = steps
         self.model = model
@@ -57,16 +68,16 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.windows = windows
         self.reading = reading
         self.name = name
+        self.keep = keep
 
     def prepare(self, X: Any) -> Prepared:
-        start = time.perf_counter()
+        start = clock()
         samples: Samples = self._recordings(X)
         fixed = [
             clone(step) for step in takewhile(lambda step: not getattr(step, "learns", True), self.steps)
         ]
-        for step in fixed:
-            samples = step.fit_transform(samples)
-        return Prepared(fixed, samples, (time.perf_counter() - start) / len(samples))
+        samples = through_steps(fixed, samples, fit=True)
+        return Prepared(fixed, samples, (clock() - start) / len(samples))
 
     def fit(self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None) -> Self:
         """`groups` (subjects) stay together in the model's own validation; `prepared` is `prepare(X)`."""
@@ -78,23 +89,23 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         prepared = prepared or self.prepare(recordings)
         self.channels_ = recordings[0].channels
         self.rate_hz_ = _usual_rate(recordings)
+        self.examples_ = _examples(recordings)
         self.simulated_ = any(recording.simulated for recording in recordings)
         self.steps_ = [*prepared.steps, *map(clone, self.steps[len(prepared.steps) :])]
-        samples = prepared.samples
-        for step in self.steps_[len(prepared.steps) :]:
-            samples = step.fit_transform(samples, y)
+        samples = through_steps(self.steps_[len(prepared.steps) :], prepared.samples, y, fit=True)
         grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
         self.model_ = clone(self.model).fit(samples, y, **grouping)
         self.classes_ = self.model_.classes_
+        self.rejection_ = None
+        if self.keep is not None and isinstance(self.model_, Classifier):
+            self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)
         return self
 
     def model_input(self, X: Any) -> Samples:
         """What the model sees of raw or `Prepared` samples."""
         check_is_fitted(self, "model_")
         samples, done = (X.samples, len(X.steps)) if isinstance(X, Prepared) else (self.arranged(X), 0)
-        for step in self.steps_[done:]:
-            samples = step.transform(samples)
-        return samples
+        return through_steps(self.steps_[done:], samples)
 
     def arranged(self, X: Any) -> list[Recording]:
         """Samples in the training channels' order; those without a clock get the training rate."""
@@ -106,25 +117,45 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             for item in recordings
         ]
 
-    def predict_proba(self, X: Any) -> np.ndarray:
-        """`(samples, classes)` probabilities, in the order of `classes_`."""
+    def assess(self, X: Any) -> Assessment:
         check_is_fitted(self, "model_")
         if self.windows is None or isinstance(X, Prepared):
-            return self.model_.predict_proba(self.model_input(X))
+            return self._assess_inputs(self.model_input(X))
         from glovelearn.signals.windows import Windows, cut_windows
 
         windows = [cut_windows(take, Windows(**self.windows)) for take in self.arranged(X)]
-        probabilities = self.model_.predict_proba(self.model_input([item for cut in windows for item in cut]))
-        ends = np.cumsum([len(cut) for cut in windows])
-        return np.stack([part.mean(axis=0) for part in np.split(probabilities, ends[:-1])])
+        each = self._assess_inputs(self.model_input([item for cut in windows for item in cut]))
+        takes = np.split(np.arange(len(each.familiarity)), np.cumsum([len(cut) for cut in windows])[:-1])
+        return Assessment(
+            np.stack([each.probabilities[rows].mean(axis=0) for rows in takes]),
+            np.array([np.median(each.familiarity[rows]) for rows in takes]),
+        )
+
+    def _assess_inputs(self, samples: Samples) -> Assessment:
+        if self.rejection_ is None:
+            return Assessment(self.model_.predict_proba(samples), np.full(len(samples), np.inf))
+        scores = self.model_.class_scores(samples)
+        return Assessment(
+            probabilities(scores, self.model_.temperature_), self.rejection_.familiarity(samples, scores)
+        )
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """`(samples, classes)` probabilities, in the order of `classes_`."""
+        return self.assess(X).probabilities
 
     def predict(self, X: Any) -> np.ndarray:
         """The likeliest label of each sample: a recording, a DataFrame or a `(frames, channels)` array."""
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 
-    def decide(self, X: Any) -> list[Decision]:
-        return [Decision(str(self.classes_[row.argmax()]), float(row.max())) for row in self.predict_proba(X)]
+    def decide(self, X: Any, *, reject: bool = True) -> list[Decision]:
+        """As `predict`, with the confidence, and with no label for what is not a trained gesture."""
+        assessment = self.assess(X)
+        least = self.rejection_.threshold_ if reject and self.rejection_ else -np.inf
+        return [
+            Decision(str(self.classes_[row.argmax()]) if familiarity >= least else None, float(row.max()))
+            for row, familiarity in zip(*assessment, strict=True)
+        ]
 
     def describe(self) -> dict[str, Any]:
         check_is_fitted(self, "model_")
@@ -161,6 +192,14 @@ def _named(sample: Any) -> Any:
     from glovelearn.readers.loading import read
 
     return read(sample)
+
+
+def _examples(recordings: list[Recording], most: int = 16, most_values: int = 50_000) -> list[np.ndarray]:
+    """The values of a few samples, on which an export checks itself."""
+    count = min(most, max(2, most_values // recordings[0].values.size), len(recordings))
+    rows = np.random.default_rng(0).choice(len(recordings), count, replace=False)
+    channels = recordings[0].channels
+    return [in_fitted_order(recordings[row], channels).values.astype(np.float32) for row in rows]
 
 
 def _usual_rate(recordings: list[Recording]) -> float | None:

@@ -29,6 +29,12 @@ class EvaluationSection(Settings):
     test_subjects: list[str] | None = None
     test_sessions: list[str] | None = None
     test_fraction: float = Field(0.25, gt=0, lt=1)
+    unknown_classes: int | None = Field(None, ge=1)
+
+
+class RejectionSection(Settings):
+    enabled: bool = True
+    keep: float = Field(0.95, gt=0, le=1)
 
 
 class TrackingSection(Settings):
@@ -43,6 +49,7 @@ class Config(Settings):
     data: DataSection
     steps: list[Any] | None = None
     model: dict[str, Any]
+    rejection: RejectionSection = Field(default_factory=RejectionSection)
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
     search: dict[str, Any] = Field(default_factory=dict)
     tracking: TrackingSection = Field(default_factory=TrackingSection)

@@ -1,13 +1,15 @@
 """Cross-validation: every test sample is labelled by a recogniser that never saw it."""
 
-import time
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from glovelearn.core.cache import caching, clock
+from glovelearn.core.cluster import Workers
 from glovelearn.core.progress import progress
+from glovelearn.models.dtw_cache import drawing_on
 from glovelearn.study import metrics
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.splits import Fold
@@ -78,24 +80,25 @@ class Evaluation:
 
 def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
     prepared = experiment.prepared
-    start = time.perf_counter()
-    recogniser = experiment.fit(fold.train)
-    fitted = time.perf_counter()
-    probabilities = recogniser.predict_proba(prepared.subset(fold.test))
+    with caching(), drawing_on(experiment.pool):
+        start = clock()
+        recogniser = experiment.fit(fold.train)
+        fitted = clock()
+        probabilities = recogniser.predict_proba(prepared.subset(fold.test))
     # The shared steps ran once for all folds, but a user's own fit or prediction would pay for them.
     return FoldResult(
         fold.test,
         recogniser.classes_[probabilities.argmax(axis=1)],
         probabilities.max(axis=1),
         fitted - start + prepared.seconds_per_sample * len(fold.train),
-        time.perf_counter() - fitted + prepared.seconds_per_sample * len(fold.test),
+        clock() - fitted + prepared.seconds_per_sample * len(fold.test),
     )
 
 
 def cross_validate(experiment: Experiment) -> Evaluation:
-    results = []
+    results = {}
     with progress("Folds", len(experiment.split.folds)) as advance:
-        for fold in experiment.split.folds:
-            results.append(run_fold(experiment, fold))
+        for index, result in Workers(run_fold, experiment).run(experiment.split.folds):
+            results[index] = result
             advance(1)
-    return Evaluation(experiment, results)
+    return Evaluation(experiment, [results[index] for index in sorted(results)])

@@ -1,13 +1,15 @@
 """A config made concrete: its data, its split and its untrained recogniser."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from sklearn.base import clone
 
+from glovelearn.core.cache import caching
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, warn
+from glovelearn.models.dtw_cache import SeriesPool
 from glovelearn.pipeline.building import build_model, build_step
 from glovelearn.pipeline.defaults import default_steps
 from glovelearn.pipeline.recogniser import Prepared, Recogniser
@@ -38,11 +40,25 @@ class Experiment:
             windows=data.windows and data.windows.model_dump(exclude_unset=True),
             reading=reading,
             name=config.name,
+            keep=config.rejection.keep if config.rejection.enabled else None,
         )
 
     @cached_property
     def prepared(self) -> Prepared:
-        return self.recogniser.prepare(self.dataset.samples)
+        with caching():
+            return self.recogniser.prepare(self.dataset.samples)
+
+    @cached_property
+    def pool(self) -> SeriesPool | None:
+        samples = self.prepared.samples
+        return SeriesPool(samples) if len(self.split.folds) > 1 and isinstance(samples, list) else None
+
+    def with_config(self, config: Config) -> "Experiment":
+        """Other steps or another model on the same folds. With the same steps, it shares their work."""
+        other = replace(self, config=config)
+        if config.steps == self.config.steps:
+            vars(other).update(prepared=self.prepared, pool=self.pool)
+        return other
 
     def fit(self, rows: np.ndarray) -> Recogniser:
         """A recogniser that has seen the samples at `rows` and no others."""

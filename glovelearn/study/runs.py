@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from glovelearn.core.cache import caching
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, refuse_existing, safe_name, write_csv
 from glovelearn.core.progress import progress
@@ -70,7 +71,7 @@ def check_out(out: str | Path | None, overwrite: bool) -> None:
 def refit(experiment: Experiment) -> Recogniser:
     """Train on everything but a fixed test set, which stays a test set for the saved model too."""
     fixed_test = experiment.config.data.test_path is not None
-    with progress("Final model", 1):
+    with progress("Final model", 1), caching():
         return experiment.fit(
             experiment.split.folds[0].train if fixed_test else np.arange(len(experiment.dataset))
         )

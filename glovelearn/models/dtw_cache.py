@@ -1,0 +1,138 @@
+"""DTW matrices that are computed once: from the cache, or cut from the one matrix that folds share."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.cache import cached, clock, content_key, is_caching, set_clock
+from glovelearn.core.cluster import has_cluster
+
+Series = Sequence[Any]  # of (frames, channels) arrays
+
+
+class PreparedSeries:
+    """Series with their layout for DTW, which is made when a query first misses the cache."""
+
+    def __init__(self, series: Series, window: int | None) -> None:
+        self.series, self.window = series, window
+
+    @cached_property
+    def packed(self) -> Any:
+        from glovelearn.dtw.references import References
+
+        return References(self.series, window=self.window)
+
+
+class SeriesPool:
+    """All of an experiment's series. Where no step learns, every fold's matrix is a part of theirs.
+
+    A distance depends on its two series alone, and a fit is handed only its own rows and columns.
+    """
+
+    def __init__(self, series: Series) -> None:
+        self.series = series
+        self._matrices: dict[int | None, tuple[np.ndarray, float]] = {}
+
+    def rows_of(self, series: Series) -> list[int] | None:
+        """Where each of `series` is in the pool; None unless all are."""
+        rows = []
+        for item in series:
+            row = self._rows.get(_name(item))
+            if row is None:
+                return None
+            rows.append(row)
+        return rows
+
+    def matrix(self, window: int | None) -> tuple[np.ndarray, float]:
+        """All distances, and the seconds that they take."""
+        if window not in self._matrices:
+            start = clock()
+            # Only the last is held, as a sweep may try many windows.
+            self._matrices = {window: (_distances(self.series, None, window), clock() - start)}
+        return self._matrices[window]
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return {_name(item): row for row, item in enumerate(self.series)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SeriesPool, (self.series,)  # names hold in one process only
+
+
+# The pool, and the matrices that the current fold has drawn from it, by window.
+_fold: ContextVar[tuple[SeriesPool, dict[Any, Any]] | None] = ContextVar("pool", default=None)
+
+
+@contextmanager
+def drawing_on(pool: SeriesPool | None) -> Iterator[None]:
+    """Within this block, which is one fold, distances between the pool's series come from its matrix."""
+    token = _fold.set((pool, {}) if pool else None)
+    try:
+        yield
+    finally:
+        _fold.reset(token)
+
+
+def dtw_matrix(X: Series, Y: Series | PreparedSeries | None, window: int | None) -> np.ndarray:
+    """As `dtw_distances`; the caller may change the result."""
+    if isinstance(Y, PreparedSeries):
+        window = Y.window
+    part = _from_pool(X, Y.series if isinstance(Y, PreparedSeries) else Y, window)
+    return _distances(X, Y, window) if part is None else part
+
+
+def _from_pool(X: Series, Y: Series | None, window: int | None) -> np.ndarray | None:
+    fold, start = _fold.get(), clock()
+    if fold is None:
+        return None
+    pool, drawn = fold
+    # Only a model that compares most of the series with each other gains from the whole matrix.
+    if window not in drawn and (Y is not None or 2 * len(X) < len(pool.series)):
+        return None
+    rows = pool.rows_of(X)
+    columns = rows if Y is None else rows and pool.rows_of(Y)
+    if not rows or not columns:
+        set_clock(start)
+        return None
+    if window not in drawn:
+        drawn[window] = pool.matrix(window)
+    matrix, seconds = drawn[window]
+    part = matrix[np.ix_(rows, columns)]
+    # Both halves of a symmetric matrix come from one computation.
+    set_clock(start + seconds * part.size / matrix.size * (1 if Y is None else 2))
+    return part
+
+
+def _name(series: Any) -> int:
+    # In single precision, as a model stores its references.
+    return hash(np.asarray(series, np.float32).tobytes())
+
+
+def _distances(X: Series, Y: Series | PreparedSeries | None, window: int | None) -> np.ndarray:
+    others = Y.series if isinstance(Y, PreparedSeries) else Y
+
+    def afresh(X: Series, Y: Series | None) -> np.ndarray:
+        from glovelearn.dtw.distances import dtw_distances
+
+        return dtw_distances(X, Y, window=window)
+
+    def compute() -> np.ndarray:
+        return (
+            Y.packed.distances(X)
+            if isinstance(Y, PreparedSeries) and not has_cluster()
+            else afresh(X, others)
+        )
+
+    if not is_caching():
+        return compute()
+    sets = [X] if others is None else [X, others]
+    key = content_key(["dtw", window, *map(len, sets), *(np.asarray(item) for each in sets for item in each)])
+    matrix = cached(key, compute, lambda: afresh(X[:2], (X if others is None else others)[:4]))
+    start = clock()
+    own = matrix.copy()
+    set_clock(start)
+    return own

@@ -1,0 +1,91 @@
+"""Telling the trained gestures from unknown movement, noise and rest."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.samples import Samples, as_recordings, pick
+from glovelearn.models.base import Classifier, HeldOut
+
+# The shares of known gestures for which a threshold is kept, so that reports can show the trade-off.
+KEEP_LEVELS = (0.99, 0.98, 0.95, 0.9, 0.8)
+# Where every held-out take is clear, dropping the least clear few would only lose good gestures.
+_HIGHEST_THRESHOLD = 0.6
+# The bounds are for input that is grossly unlike training, where a linear model's scores mean nothing.
+_BOUND_MARGIN = 2.5
+_MOST_SAMPLES_MEASURED = 4000
+
+
+class Rejection(BaseEstimator):
+    """Rejects a sample whose familiarity is below `threshold_`, which a share `keep` of known ones reach.
+
+    Scores are scaled so that, on held-out samples, the true class usually has 1 and the others 0. Familiarity
+    is the top score, up to 1, less the length of the vector of the other scores above 0. It is minus infinity
+    for a sample far outside the training range, much rougher than any, or much stiller than its class.
+    """
+
+    def __init__(self, keep: float = 0.95) -> None:
+        self.keep = keep
+
+    def fit(self, samples: Samples, y: Any, model: Classifier) -> Self:
+        """`model` has just been fitted on `samples` and `y`."""
+        if not 0 < self.keep <= 1:
+            raise GloveError(f"the share of gestures to keep is {self.keep}.", fix="Give one such as 0.95.")
+        labels = np.searchsorted(model.classes_, np.asarray(y))
+        held_out = model.held_out()
+        if not len(held_out.rows):  # one sample per class
+            held_out = HeldOut(np.arange(len(labels)), labels, model.class_scores(samples))
+        is_true = np.arange(len(model.classes_)) == held_out.labels[:, None]
+        self.usual_top_ = float(np.median(held_out.scores.max(axis=1)))
+        others = float(np.median(held_out.scores[~is_true]))
+        self.usual_other_ = others if others < self.usual_top_ else self.usual_top_ - 1
+        known = self._clarity(held_out.scores)
+        self.threshold_ = _threshold(known, self.keep)
+        self.thresholds_ = np.array([_threshold(known, keep) for keep in KEEP_LEVELS])
+        self._learn_bounds(samples, labels)
+        return self
+
+    def familiarity(self, samples: Samples, scores: np.ndarray) -> np.ndarray:
+        """`(samples,)`, from what the model was given and its `class_scores`."""
+        distance, spread, step = self._traits(samples).T
+        plausible = (
+            (distance <= self.most_distance_)
+            & (step <= self.most_step_)
+            & (spread >= self.least_spread_[scores.argmax(axis=1)])
+        )
+        return np.where(plausible, self._clarity(scores), -np.inf)
+
+    def _clarity(self, scores: np.ndarray) -> np.ndarray:
+        scaled = np.sort((scores - self.usual_other_) / (self.usual_top_ - self.usual_other_), axis=1)
+        return np.minimum(scaled[:, -1], 1) - np.linalg.norm(np.maximum(scaled[:, :-1], 0), axis=1)
+
+    def _learn_bounds(self, samples: Samples, labels: np.ndarray) -> None:
+        by_class = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
+        rows = np.concatenate([own[:: 1 + len(labels) // _MOST_SAMPLES_MEASURED] for own in by_class])
+        samples, labels = pick(samples, rows), labels[rows]
+        self.centre_ = np.mean([take.values.mean(axis=0) for take in as_recordings(samples)], axis=0)
+        distance, spread, step = self._traits(samples).T
+        self.most_distance_ = float(_BOUND_MARGIN * distance.max())
+        self.most_step_ = float(_BOUND_MARGIN * step.max())
+        stillest = [np.quantile(spread[labels == label], 0.02) for label in range(len(by_class))]
+        self.least_spread_ = np.array(stillest) / _BOUND_MARGIN
+
+    def _traits(self, samples: Samples) -> np.ndarray:
+        """`(samples, 3)` RMS distances: from `centre_`, from the own mean, and from frame to frame."""
+        traits = []
+        for take in as_recordings(samples):
+            values = take.values
+            parts = values - self.centre_, values - values.mean(axis=0), values[1:] - values[:-1]
+            traits.append([np.vdot(part, part) / values.size for part in parts])
+        return np.sqrt(traits)
+
+
+def _threshold(known: np.ndarray, keep: float) -> float:
+    # The rank at which a further sample has at least the chance `keep` of passing, however few there are.
+    rank = int((1 - keep) * (len(known) + 1) + 1e-9) - 1
+    ordered = np.sort(known)
+    # Too few for any rank to promise that: go as far below the least as the median is above it.
+    threshold = ordered[rank] if rank >= 0 else 2 * ordered[0] - np.median(known)
+    return float(min(threshold, _HIGHEST_THRESHOLD))
