@@ -1,26 +1,47 @@
-"""Labelling the takes in files with a trained recogniser."""
+"""Labelling the takes in files, or finding the gestures in them, with a trained recogniser."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from glovelearn.core.errors import warn
-from glovelearn.core.recording import unnamed_channels
+from glovelearn.core.recording import Recording, unnamed_channels
 from glovelearn.pipeline.recogniser import Recogniser
-from glovelearn.readers.loading import read_takes
+from glovelearn.readers.loading import read, read_takes
 
 
-def label_files(recogniser: Recogniser, paths: Sequence[str | Path], **options: Any) -> list[dict[str, Any]]:
+def label_files(
+    recogniser: Recogniser, paths: Sequence[str | Path], *, reject: bool = True, **options: Any
+) -> list[dict[str, Any]]:
     """`source`, `label` and `confidence` of each take. Files are read as in training, but for `options`."""
     takes = [take for path in paths for take in read_takes(path, **(recogniser.reading or {}) | options)]
-    decisions = recogniser.decide(takes)
-    for take in takes:
-        for note in take.warnings:
-            warn(note)
-        if take.channels == unnamed_channels(len(take.channels)) != recogniser.channels_:
-            warn("a file names no channels, so its columns were taken to be in the model's order.")
-    if recogniser.simulated_ and not all(take.simulated for take in takes):
-        warn("this model was trained on simulated data; do not expect it to know real recordings.")
+    decisions = recogniser.decide(takes, reject=reject)
+    _warn_about(recogniser, takes)
     return [
         {"source": take.source, **decision._asdict()} for take, decision in zip(takes, decisions, strict=True)
     ]
+
+
+def find_gestures(
+    recogniser: Recogniser, paths: Sequence[str | Path], *, reject: bool = True, **options: Any
+) -> list[dict[str, Any]]:
+    """As `label_files`, with `start` and `end` in seconds, for each gesture in long recordings."""
+    from glovelearn.pipeline.streaming import StreamingRecogniser
+
+    found = []
+    for path in paths:
+        recording = read(path, **(recogniser.reading or {}) | options)
+        stream = StreamingRecogniser(recogniser, reject=reject)
+        found += [event.as_dict(recording.source) for event in stream.push(recording) + stream.flush()]
+        _warn_about(recogniser, [recording])
+    return found
+
+
+def _warn_about(recogniser: Recogniser, recordings: list[Recording]) -> None:
+    for recording in recordings:
+        for note in recording.warnings:
+            warn(note)
+        if recording.channels == unnamed_channels(len(recording.channels)) != recogniser.channels_:
+            warn("a file names no channels, so its columns were taken to be in the model's order.")
+    if recogniser.simulated_ and not all(recording.simulated for recording in recordings):
+        warn("this model was trained on simulated data; do not expect it to know real recordings.")
