@@ -26,12 +26,15 @@ _HOMES = {
     "ForestClassifier": "models.forest",
     "AutoClassifier": "models.auto.classifier",
     "Recogniser": "pipeline.recogniser",
+    "adapt": "pipeline.personalising",
+    "normalize_to_wearer": "pipeline.personalising",
     "load_model": "pipeline.model_file",
     "save_model": "pipeline.model_file",
     "on_cluster": "core.cluster",
     "load_config": "study.config",
     "train": "study.runs",
     "evaluate": "study.runs",
+    "compare": "study.comparison.runs",
 }
 __all__ = list(_HOMES)
 

@@ -1,6 +1,6 @@
 """A run's results, for the terminal."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from glovelearn.cli.output import print_json
 
@@ -27,6 +27,7 @@ def print_run(run: "Run", as_json: bool) -> None:
         f"worst {metrics['group']}": len(metrics["per_group"]) > 1
         and f"{worst[0]}, {worst[1]['accuracy']:.1%}",
         "most confused": ", ".join(f"{a} as {b} ({count})" for a, b, count, _ in most_confused(metrics, 3)),
+        "rejection": _rejection(metrics["rejection"]),
         "training": f"{metrics['fit_seconds']:.2f} s a fold",
         "report": run.folder / "report.html",
         "model": run.recogniser is not None and run.folder / "model.glove",
@@ -37,3 +38,11 @@ def print_run(run: "Run", as_json: bool) -> None:
     for name, text in lines.items():
         if text:
             print(f"  {name:<15}{text}")
+
+
+def _rejection(figures: dict[str, Any] | None) -> str:
+    if not figures or not figures["kept"]:
+        return ""
+    text = f"keeps {figures['kept']:.1%}, of which {figures['accuracy_of_kept']:.1%} are right"
+    unknown = figures.get("unknown_rejected")
+    return text if unknown is None else f"{text}; stops {unknown:.1%} of unknown gestures"

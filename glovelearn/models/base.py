@@ -50,10 +50,12 @@ class Classifier(ClassifierMixin, BaseEstimator):
         folds = InnerFolds.of(labels, None if groups is None else np.asarray(groups, str), self._inner_folds)
         rows = np.flatnonzero(folds.held_out)
         self._held_out = HeldOut(rows, labels[rows], self._learn(inputs, folds)[rows])
-        if len(rows):
-            self.temperature_ = fit_temperature(self._held_out.scores, self._held_out.labels)
-        else:  # one sample per class
-            self.temperature_ = fit_temperature(self._scores(inputs), labels, evidence=1)
+        # With one sample per class nothing can be held out.
+        scores, labels = (
+            (self._held_out.scores, labels[rows]) if len(rows) else (self._scores(inputs), labels)
+        )
+        self.temperature_ = fit_temperature(scores, labels, evidence=len(rows) or 1)
+        self.usual_top_, self.usual_other_ = _usual_scores(scores, labels)
         return self
 
     def class_scores(self, X: Any) -> np.ndarray:
@@ -74,6 +76,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
     def held_out(self) -> HeldOut:
         """The scores that calibrated this model. They are there after `fit`, but not in a model file."""
         return self._held_out
+
+    def chosen(self) -> dict[str, Any]:
+        """The values that the fit gave to the settings left at "auto"."""
+        automatic = (name for name, value in self.get_params(deep=False).items() if str(value) == "auto")
+        return {name: getattr(self, f"{name}_") for name in automatic if hasattr(self, f"{name}_")}
 
     def check_size(self, n_samples: int) -> None:
         """Refuse a training set whose fit would not fit in memory."""
@@ -162,6 +169,13 @@ def scores_by_refitting(
     for train, test in folds:
         scores[test] = score(train, test)
     return scores
+
+
+def _usual_scores(scores: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
+    """The median score of the winning class and of the wrong ones, which puts all models on one scale."""
+    top = float(np.median(scores.max(axis=1)))
+    other = float(np.median(scores[np.arange(scores.shape[1]) != labels[:, None]]))
+    return top, other if other < top else top - 1
 
 
 def _holds_series(X: Any) -> bool:

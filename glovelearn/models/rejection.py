@@ -1,5 +1,6 @@
 """Telling the trained gestures from unknown movement, noise and rest."""
 
+from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from sklearn.base import BaseEstimator
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import Samples, as_recordings, pick
-from glovelearn.models.base import Classifier, HeldOut
+from glovelearn.models.base import Classifier
 
 # The shares of known gestures for which a threshold is kept, so that reports can show the trade-off.
 KEEP_LEVELS = (0.99, 0.98, 0.95, 0.9, 0.8)
@@ -34,18 +35,23 @@ class Rejection(BaseEstimator):
         if not 0 < self.keep <= 1:
             raise GloveError(f"the share of gestures to keep is {self.keep}.", fix="Give one such as 0.95.")
         labels = np.searchsorted(model.classes_, np.asarray(y))
-        held_out = model.held_out()
-        if not len(held_out.rows):  # one sample per class
-            held_out = HeldOut(np.arange(len(labels)), labels, model.class_scores(samples))
-        is_true = np.arange(len(model.classes_)) == held_out.labels[:, None]
-        self.usual_top_ = float(np.median(held_out.scores.max(axis=1)))
-        others = float(np.median(held_out.scores[~is_true]))
-        self.usual_other_ = others if others < self.usual_top_ else self.usual_top_ - 1
-        known = self._clarity(held_out.scores)
+        self.usual_top_, self.usual_other_ = model.usual_top_, model.usual_other_
+        known = self._clarity(model.held_out().scores)
         self.threshold_ = _threshold(known, self.keep)
         self.thresholds_ = np.array([_threshold(known, keep) for keep in KEEP_LEVELS])
         self._learn_bounds(samples, labels)
         return self
+
+    def admitting(self, samples: Samples, y: np.ndarray, before: np.ndarray, classes: np.ndarray) -> Self:
+        """A copy whose bounds hold these further takes too, which have made `classes` of those `before`."""
+        wider = copy(self)
+        distance, spread, step = self._traits(samples).T
+        wider.most_distance_ = max(self.most_distance_, float(_BOUND_MARGIN * distance.max()))
+        wider.most_step_ = max(self.most_step_, float(_BOUND_MARGIN * step.max()))
+        wider.least_spread_ = np.full(len(classes), np.inf)
+        wider.least_spread_[np.searchsorted(classes, before)] = self.least_spread_
+        np.minimum.at(wider.least_spread_, np.searchsorted(classes, y), spread / _BOUND_MARGIN)
+        return wider
 
     def familiarity(self, samples: Samples, scores: np.ndarray) -> np.ndarray:
         """`(samples,)`, from what the model was given and its `class_scores`."""
@@ -83,6 +89,8 @@ class Rejection(BaseEstimator):
 
 
 def _threshold(known: np.ndarray, keep: float) -> float:
+    if not len(known):  # one sample per class: only the bounds reject
+        return -1.0
     # The rank at which a further sample has at least the chance `keep` of passing, however few there are.
     rank = int((1 - keep) * (len(known) + 1) + 1e-9) - 1
     ordered = np.sort(known)

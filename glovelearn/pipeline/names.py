@@ -47,6 +47,9 @@ MODELS = {
 PARTS = {
     "recogniser": "pipeline.recogniser:Recogniser",
     "rejection": "models.rejection:Rejection",
+    "wearer_normalization": "signals.wearer:WearerNormalization",
+    "anchors": "models.adapted:Anchors",
+    "adapted": "models.adapted:AdaptedClassifier",
 }
 
 _ALL = STEPS | MODELS | PARTS

@@ -11,15 +11,17 @@ from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from glovelearn.core.cache import clock
 from glovelearn.core.dataset import Kind
-from glovelearn.core.errors import GloveError
+from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
 from glovelearn.core.samples import Samples, as_recordings, is_matrix, pick
 from glovelearn.core.step import in_fitted_order
+from glovelearn.models.adapted import Anchors
 from glovelearn.models.base import Classifier
 from glovelearn.models.confidence import probabilities
 from glovelearn.models.rejection import Rejection
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import name_of
+from glovelearn.signals.wearer import WearerNormalization
 
 
 class Decision(NamedTuple):
@@ -49,6 +51,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
 
     With `windows` it is trained on windows, and labels a longer take by their mean probabilities.
     `decide` rejects what is unlike the training gestures, keeping the share `keep` of them; None keeps all.
+    With `normalize_wearers` it is trained on each of `groups` made like the usual one, and should be given a
+    short recording of whoever is to use it: see `normalize_to_wearer`.
     """
 
     def __init__(
@@ -61,6 +65,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         reading: dict[str, Any] | None = None,
         name: str = "",
         keep: float | None = 0.95,
+        normalize_wearers: bool = False,
     ) -> None:
         self.steps = steps
         self.model = model
@@ -69,6 +74,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.reading = reading
         self.name = name
         self.keep = keep
+        self.normalize_wearers = normalize_wearers
 
     def prepare(self, X: Any) -> Prepared:
         start = clock()
@@ -91,14 +97,22 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.rate_hz_ = _usual_rate(recordings)
         self.examples_ = _examples(recordings)
         self.simulated_ = any(recording.simulated for recording in recordings)
-        self.steps_ = [*prepared.steps, *map(clone, self.steps[len(prepared.steps) :])]
-        samples = through_steps(self.steps_[len(prepared.steps) :], prepared.samples, y, fit=True)
+        self.usual_frames_ = int(np.median([len(recording) for recording in recordings]))
+        self.steps_, samples = list(prepared.steps), prepared.samples
+        if self.normalize_wearers:
+            self.steps_.append(WearerNormalization())
+            samples = self.steps_[-1].fit_wearers(samples, groups)
+        learning = [clone(step) for step in self.steps[len(prepared.steps) :]]
+        samples = through_steps(learning, samples, y, fit=True)
+        self.steps_ += learning
         grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
         self.model_ = clone(self.model).fit(samples, y, **grouping)
         self.classes_ = self.model_.classes_
-        self.rejection_ = None
-        if self.keep is not None and isinstance(self.model_, Classifier):
-            self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)
+        self.anchors_, self.rejection_ = None, None
+        if isinstance(self.model_, Classifier):
+            self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
+            if self.keep is not None:
+                self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)
         return self
 
     def model_input(self, X: Any) -> Samples:
@@ -117,13 +131,16 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             for item in recordings
         ]
 
+    def windows_of(self, takes: list[Recording]) -> list[list[Recording]]:
+        from glovelearn.signals.windows import Windows, cut_windows
+
+        return [cut_windows(take, Windows(**self.windows or {})) for take in takes]
+
     def assess(self, X: Any) -> Assessment:
         check_is_fitted(self, "model_")
         if self.windows is None or isinstance(X, Prepared):
             return self._assess_inputs(self.model_input(X))
-        from glovelearn.signals.windows import Windows, cut_windows
-
-        windows = [cut_windows(take, Windows(**self.windows)) for take in self.arranged(X)]
+        windows = self.windows_of(self.arranged(X))
         each = self._assess_inputs(self.model_input([item for cut in windows for item in cut]))
         takes = np.split(np.arange(len(each.familiarity)), np.cumsum([len(cut) for cut in windows])[:-1])
         return Assessment(
@@ -151,6 +168,11 @@ class Recogniser(ClassifierMixin, BaseEstimator):
     def decide(self, X: Any, *, reject: bool = True) -> list[Decision]:
         """As `predict`, with the confidence, and with no label for what is not a trained gesture."""
         assessment = self.assess(X)
+        if any(isinstance(step, WearerNormalization) and not step.tuned_ for step in self.steps_):
+            warn(
+                "this model expects to be normalised to its wearer, and has not been."
+                " Run `glovelearn adapt MODEL RECORDING --unlabelled --out MINE.glove`."
+            )
         least = self.rejection_.threshold_ if reject and self.rejection_ else -np.inf
         return [
             Decision(str(self.classes_[row.argmax()]) if familiarity >= least else None, float(row.max()))

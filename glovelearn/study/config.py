@@ -25,16 +25,22 @@ class DataSection(DataOptions):
 
 class EvaluationSection(Settings):
     split: Literal["subject", "session", "kfold", "holdout"] | None = None
-    folds: int | None = Field(None, ge=2)
+    folds: int | None = Field(default=None, ge=2)
     test_subjects: list[str] | None = None
     test_sessions: list[str] | None = None
-    test_fraction: float = Field(0.25, gt=0, lt=1)
-    unknown_classes: int | None = Field(None, ge=1)
+    test_fraction: float = Field(default=0.25, gt=0, lt=1)
+    unknown_classes: int | None = Field(default=None, ge=1)
 
 
 class RejectionSection(Settings):
     enabled: bool = True
-    keep: float = Field(0.95, gt=0, le=1)
+    keep: float = Field(default=0.95, gt=0, le=1)
+
+
+class NewWearerSection(Settings):
+    normalize: bool = False
+    adapt: bool = False
+    takes: int = Field(default=1, ge=1)  # of each gesture, from each test wearer
 
 
 class TrackingSection(Settings):
@@ -45,11 +51,12 @@ class TrackingSection(Settings):
 
 class Config(Settings):
     name: str = "experiment"
-    seed: int = Field(0, ge=0, lt=2**32)
+    seed: int = Field(default=0, ge=0, lt=2**32)
     data: DataSection
     steps: list[Any] | None = None
     model: dict[str, Any]
     rejection: RejectionSection = Field(default_factory=RejectionSection)
+    new_wearer: NewWearerSection = Field(default_factory=NewWearerSection)
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
     search: dict[str, Any] = Field(default_factory=dict)
     tracking: TrackingSection = Field(default_factory=TrackingSection)

@@ -10,9 +10,12 @@ from glovelearn.core.cache import caching, clock
 from glovelearn.core.cluster import Workers
 from glovelearn.core.progress import progress
 from glovelearn.models.dtw_cache import drawing_on
+from glovelearn.pipeline.recogniser import Prepared, Recogniser
 from glovelearn.study import metrics
 from glovelearn.study.experiment import Experiment
+from glovelearn.study.new_wearers import personalised
 from glovelearn.study.splits import Fold
+from glovelearn.study.trade_off import OpenSetTrial, open_set_trials, passes, trade_off
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,9 @@ class FoldResult:
     confidence: np.ndarray
     fit_seconds: float
     predict_seconds: float
+    passed: np.ndarray  # (samples, thresholds) of rejection
+    open_set: list[OpenSetTrial]
+    chosen: dict[str, Any]  # the settings that the model chose for itself
 
 
 @dataclass(frozen=True)
@@ -68,8 +74,22 @@ class Evaluation:
             "data_fingerprint": dataset.fingerprint(),
             "per_group": metrics.group_breakdown(true, predicted, groups),
             "reliability": metrics.reliability(true == predicted, self.predictions["confidence"]),
+            "rejection": self._rejection(),
+            "new_wearer": config.new_wearer.model_dump(),
+            "chosen": [result.chosen for result in self.folds],
             **metrics.class_breakdown(true, predicted),
         }
+
+    def _rejection(self) -> dict[str, Any] | None:
+        section, labels = self.experiment.config.rejection, self.experiment.dataset.labels
+        if not section.enabled:
+            return None
+        return trade_off(
+            section.keep,
+            np.concatenate([result.passed for result in self.folds]),
+            np.concatenate([result.predicted == labels[result.rows] for result in self.folds]),
+            [trial for result in self.folds for trial in result.open_set],
+        )
 
     def _independent_units(self) -> tuple[str, np.ndarray]:
         split, takes, groups = self.experiment.split, self.experiment.dataset.takes, self.predictions["group"]
@@ -79,26 +99,43 @@ class Evaluation:
 
 
 def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
-    prepared = experiment.prepared
+    prepared, section = experiment.prepared, experiment.config.new_wearer
     with caching(), drawing_on(experiment.pool):
         start = clock()
         recogniser = experiment.fit(fold.train)
         fitted = clock()
-        probabilities = recogniser.predict_proba(prepared.subset(fold.test))
+        parts = [
+            _tested(own, prepared, rows)
+            for own, rows in personalised(recogniser, section, experiment.dataset, prepared, fold.test)
+        ]
+        tested = clock()
+        open_set = open_set_trials(experiment, fold)
+    rows, predicted, confidence, passed = map(np.concatenate, zip(*parts, strict=True))
     # The shared steps ran once for all folds, but a user's own fit or prediction would pay for them.
     return FoldResult(
-        fold.test,
-        recogniser.classes_[probabilities.argmax(axis=1)],
-        probabilities.max(axis=1),
+        rows,
+        predicted,
+        confidence,
         fitted - start + prepared.seconds_per_sample * len(fold.train),
-        clock() - fitted + prepared.seconds_per_sample * len(fold.test),
+        tested - fitted + prepared.seconds_per_sample * len(rows),
+        passed,
+        open_set,
+        recogniser.model_.chosen(),
     )
 
 
-def cross_validate(experiment: Experiment) -> Evaluation:
+def _tested(recogniser: Recogniser, prepared: Prepared, rows: np.ndarray) -> tuple[np.ndarray, ...]:
+    probabilities, familiarity = recogniser.assess(prepared.subset(rows))
+    predicted = recogniser.classes_[probabilities.argmax(axis=1)]
+    return rows, predicted, probabilities.max(axis=1), passes(recogniser, familiarity)
+
+
+def cross_validate(experiment: Experiment, folds: list[Fold] | None = None) -> Evaluation:
+    """On the split's folds, unless others are given."""
+    folds = folds or experiment.split.folds
     results = {}
-    with progress("Folds", len(experiment.split.folds)) as advance:
-        for index, result in Workers(run_fold, experiment).run(experiment.split.folds):
+    with progress("Folds", len(folds)) as advance:
+        for index, result in Workers(run_fold, experiment).run(folds):
             results[index] = result
             advance(1)
     return Evaluation(experiment, [results[index] for index in sorted(results)])

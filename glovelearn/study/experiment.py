@@ -18,6 +18,7 @@ from glovelearn.readers.options import ReadOptions
 from glovelearn.signals.windows import windowed
 from glovelearn.simulator.datasets import SimulationOptions, simulate_dataset
 from glovelearn.study.config import Config
+from glovelearn.study.new_wearers import wearer_notice
 from glovelearn.study.splits import Split, inner_groups, make_split
 
 
@@ -37,9 +38,10 @@ class Experiment:
             [build_step(entry, config.seed) for entry in config.steps or ()],
             build_model(config.model, config.seed),
             kind=self.dataset.kind,
-            windows=data.windows and data.windows.model_dump(exclude_unset=True),
+            windows=data.windows.model_dump(exclude_unset=True) if data.windows else None,
             reading=reading,
             name=config.name,
+            normalize_wearers=config.new_wearer.normalize,
             keep=config.rejection.keep if config.rejection.enabled else None,
         )
 
@@ -78,14 +80,35 @@ def set_up(config: Config) -> Experiment:
             "Check that data.pattern or data.label_column picks out the gesture.",
         )
     split = make_split(dataset, config.evaluation, config.seed, fixed_test)
-    if config.steps is None:
-        config = config.changed({"steps": default_steps(dataset, config.model)})
-    experiment = Experiment(config, dataset, split)
-    if hasattr(experiment.recogniser.model, "check_size"):
-        experiment.recogniser.model.check_size(len(dataset))
+    if notice := wearer_notice(config.new_wearer, dataset, split):
+        split = replace(split, warnings=[*split.warnings, notice])
+    _check_unknown_classes(config, len(dataset.classes))
+    experiment = experiment_on(config, dataset, split)
     for caveat in split.warnings:
         warn(caveat)
     return experiment
+
+
+def experiment_on(config: Config, dataset: Dataset, split: Split) -> Experiment:
+    """Write out what the data decides: the default steps, and the settings that so many samples call for."""
+    if config.steps is None:
+        config = config.changed({"steps": default_steps(dataset, config.model)})
+    model = build_model(config.model, config.seed)
+    if hasattr(model, "check_size"):
+        model.check_size(len(dataset))
+    if hasattr(model, "settings_for") and (settings := model.settings_for(len(dataset))):
+        config = config.changed({f"model.{key}": value for key, value in settings.items()})
+    return Experiment(config, dataset, split)
+
+
+def _check_unknown_classes(config: Config, classes: int) -> None:
+    count, where = config.evaluation.unknown_classes, "evaluation.unknown_classes"
+    if count is not None and not config.rejection.enabled:
+        raise GloveError("this measures rejection, which is switched off.", where, "Remove one or the other.")
+    if count is not None and count > classes - 2:
+        raise GloveError(
+            f"leaving out {count} of {classes} classes leaves fewer than two to train on.", where
+        )
 
 
 def load_data(config: Config) -> tuple[Dataset, np.ndarray | None]:

@@ -44,10 +44,8 @@ def evaluate(config: Config | str | Path, out: str | Path | None = None, *, over
 
 def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *, with_model: bool) -> Run:
     check_out(out, overwrite)
-    if not with_model and out is not None and (Path(out) / "model.glove").exists():
-        raise GloveError(
-            "holds a model, which would no longer match its report.", out, "Choose another --out."
-        )
+    if not with_model and out is not None:
+        check_no_model(Path(out))
     experiment = set_up(config if isinstance(config, Config) else load_config(config))
     evaluation = cross_validate(experiment)
     recogniser = refit(experiment) if with_model else None
@@ -66,6 +64,13 @@ def check_out(out: str | Path | None, overwrite: bool) -> None:
     if not nearest.is_dir():
         raise GloveError("is a file, but the results need a folder.", nearest, "Choose another --out.")
     refuse_existing(Path(out), overwrite)
+
+
+def check_no_model(folder: Path) -> None:
+    if (folder / "model.glove").exists():
+        raise GloveError(
+            "holds a model, which would no longer match its report.", folder, "Choose another --out."
+        )
 
 
 def refit(experiment: Experiment) -> Recogniser:

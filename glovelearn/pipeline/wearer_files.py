@@ -1,0 +1,93 @@
+"""Personalising a model from a wearer's files."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.recording import Recording
+from glovelearn.core.settings import validated
+from glovelearn.pipeline.personalising import adapt, normalize_to_wearer
+from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.readers.datasets import load_dataset
+from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.loading import read_contents
+from glovelearn.readers.options import DataOptions
+
+# Where people write the gesture, likeliest first.
+_LABEL_PLACES = (
+    "**/{label}/*", "**/{label}_*", "**/{label}-*", "**/{label}.*",
+    "**/*_{label}_*", "**/*-{label}-*", "**/{label}/*/*",
+)  # fmt: skip
+
+
+def normalize_to_files(recogniser: Recogniser, path: str | Path, **options: Any) -> Recogniser:
+    """As `normalize_to_wearer`, for a file or folder that is read as the training files were."""
+    data = _options(recogniser, path, options)
+    try:
+        return normalize_to_wearer(recogniser, _takes(data))
+    except GloveError as error:
+        raise GloveError(error.cause, error.where or path, error.fix) from None
+
+
+def adapt_to_files(
+    recogniser: Recogniser, path: str | Path, label: str | None = None, **options: Any
+) -> tuple[Recogniser, Counter[str]]:
+    """As `adapt`, with the count of takes by label. `label` names them all; else paths or a column do."""
+    data = _options(recogniser, path, options)
+    if label is not None:
+        takes = _takes(data)
+        labels = [label] * len(takes)
+    else:
+        if not (data.pattern or data.files or "label" in read_contents(_files(data)[0], data).tags):
+            data = data.model_copy(update={"pattern": _label_pattern(data, recogniser)})
+        dataset = load_dataset(data)
+        takes, labels = dataset.samples, dataset.labels.tolist()
+    known = {str(name).casefold(): str(name) for name in recogniser.classes_}
+    for name in sorted(set(labels) - set(known.values())):
+        if name.casefold() in known:
+            warn(f"{name!r} became a new gesture, though the model has {known[name.casefold()]!r}.")
+    return adapt(recogniser, takes, labels), Counter(labels)
+
+
+def _options(recogniser: Recogniser, path: str | Path, options: dict[str, Any]) -> DataOptions:
+    reading = (recogniser.reading or {}) | {"kind": recogniser.kind} | options
+    # Checked without the path, with which a static table would be taken to have a label column.
+    return validated(DataOptions, reading).model_copy(update={"path": str(path)})
+
+
+def _files(data: DataOptions) -> list[Path]:
+    root = Path(str(data.path))
+    files = recording_files(root) if root.is_dir() else [root]
+    files = [file for file in files if not data.parts or file.name.endswith(data.parts[0])]
+    if not files:
+        raise GloveError("holds no recordings.", root, "Give the wearer's file, or the folder of them.")
+    return files
+
+
+def _takes(data: DataOptions) -> list[Recording]:
+    return [take.recording for file in _files(data) for take in read_contents(file, data).takes()]
+
+
+def _label_pattern(data: DataOptions, recogniser: Recogniser) -> str:
+    """The first place in the paths where the model's gestures are named; for new ones alone, the folder."""
+    root = Path(str(data.path))
+    names = [file.relative_to(root if root.is_dir() else root.parent) for file in _files(data)]
+    fitting = {}
+    for pattern in _LABEL_PLACES:
+        found = [match_pattern(pattern, name) for name in names]
+        if all(found):
+            fitting[pattern] = {tags["label"] for tags in found if tags}
+    known = set(map(str, recogniser.classes_))
+    # Files named 1.csv, 2.csv in a new gesture's folder count its takes, even where gestures are numbered.
+    counted = _LABEL_PLACES[0] in fitting and all(name.stem.isdigit() for name in names)
+    for pattern, labels in fitting.items():
+        if labels & known and not counted:
+            return pattern
+    if _LABEL_PLACES[0] in fitting:
+        return _LABEL_PLACES[0]
+    raise GloveError(
+        "nothing says which gesture these takes show.",
+        root,
+        'Name it with --label, put each gesture in a folder of its name, or --set pattern="{label}_*.csv".',
+    )

@@ -1,0 +1,56 @@
+import json
+
+import numpy as np
+import pytest
+
+import glovelearn as gl
+
+
+def strokes(cycles, count, seed, noise=0.1):
+    random = np.random.default_rng(seed)
+    phase = 2 * np.pi * cycles * np.linspace(0, 1, 32)[:, None] + [0, 1]
+    return [
+        random.normal(1, 0.1) * np.sin(phase) + random.normal(0, noise, phase.shape) for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [gl.KernelELMClassifier("dtw_rbf"), gl.SVMClassifier(), gl.ELMClassifier(100), gl.LDAClassifier()],
+    ids=repr,
+)
+def test_rest_and_noise_get_no_label_from_any_model(model):
+    takes = [take for cycles in (0.5, 1, 2) for take in strokes(cycles, 20, 0)]
+    recogniser = gl.Recogniser([], model).fit(takes, np.repeat(list("abc"), 20))
+    random = np.random.default_rng(1)
+    rest = [random.normal(level, 0.02, (32, 2)) for level in (0, 0.5, -1)]
+    noise = [random.normal(0, size, (32, 2)) for size in (1, 1, 3, 50)]
+    far = [take + 20 for take in takes[:2]]
+    assert {decision.label for decision in recogniser.decide(rest + noise + far)} == {None}
+    assert None not in {decision.label for decision in recogniser.decide(rest, reject=False)}
+    assert sum(decision.label == "b" for decision in recogniser.decide(strokes(1, 40, 2))) >= 38
+
+
+@pytest.mark.parametrize("keep", [0.8, 0.95])
+def test_the_threshold_keeps_the_share_of_new_samples_that_was_asked_for(keep):
+    random = np.random.default_rng(0)
+    y = np.arange(4600) % 4
+    X = np.eye(4)[y] + random.normal(0, 0.45, (len(y), 4))
+    recogniser = gl.Recogniser([], gl.KernelELMClassifier(), kind="static", keep=keep).fit(X[:600], y[:600])
+    kept = np.mean([decision.label is not None for decision in recogniser.decide(X[600:])])
+    assert kept == pytest.approx(keep, abs=0.03)
+
+
+def test_a_report_shows_the_trade_off_on_classes_left_out(cli, small_study):
+    result = cli("evaluate", small_study, "--out", "run", "--json", "--set", "evaluation.unknown_classes=1")
+    figures = json.loads(result.stdout)["rejection"]
+    assert figures["known_kept"] > 0.9 and figures["unknown_rejected"] > 0.6
+    kept = [level["kept"] for level in figures["levels"]]
+    assert kept == sorted(kept, reverse=True)
+    assert "Unknown rejected" in (small_study.parent / "run/report.html").read_text()
+
+
+def test_rejection_can_be_switched_off(cli, small_study):
+    result = cli("train", small_study, "--out", "run", "--json", "--set", "rejection.enabled=false")
+    assert json.loads(result.stdout)["rejection"] is None
+    assert gl.load_model("run").decide([np.zeros((40, 3))])[0].label is not None
