@@ -16,7 +16,7 @@ _LABELS = ("label", "labels")
 
 
 def matlab_table(raw: bytes, source: str) -> Table:
-    """A vector keeps its name; a matrix's columns are `name_x` to `name_z` if three, else `name_1` onwards."""
+    """A vector keeps its name; columns are `name_x` to `name_z` if three, else `name_1` onwards."""
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import MatReadError
 
