@@ -8,7 +8,7 @@ import hashlib
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ from glovelearn.core.errors import held_warnings, warn
 MEMORY_BYTES = 1e9
 # A result goes to disk only if computing it took about ten times as long as writing it will.
 LEAST_SECONDS, SECONDS_PER_BYTE = 0.01, 1e-8
+_JOINED_AT_ONCE = 64
 
 
 class Packing(NamedTuple):
@@ -119,13 +120,20 @@ def content_key(parts: Iterable[Any]) -> str:
     start = clock()
     digest = hashlib.sha256(_code_digest())
     for part in parts:
-        if isinstance(part, np.ndarray):
+        if isinstance(part, np.ndarray) and part.dtype != object:
             digest.update(f"{part.dtype.str}{part.shape}".encode())
-            digest.update(part.tobytes() if part.dtype != object else repr(part.tolist()).encode())
+            digest.update(part.ravel().view(np.uint8).data)
         else:
-            digest.update(repr(part).encode() + b"\0")
+            digest.update(ascii(part.tolist() if isinstance(part, np.ndarray) else part).encode() + b"\0")
     set_clock(start)
     return digest.hexdigest()[:32]
+
+
+def joined(arrays: Sequence[Any]) -> Iterator[np.ndarray]:
+    """Many small arrays of one width as a few parts of a key, which hash several times faster."""
+    yield np.array([len(array) for array in arrays])
+    for start in range(0, len(arrays), _JOINED_AT_ONCE):
+        yield np.concatenate(arrays[start : start + _JOINED_AT_ONCE])
 
 
 def cached(key: str, compute: Callable[[], Any], warm_up: Callable[[], Any], packing: Packing = ARRAY) -> Any:
@@ -135,7 +143,7 @@ def cached(key: str, compute: Callable[[], Any], warm_up: Callable[[], Any], pac
     The value may be handed out again, so do not change it.
     """
     scope, start = _scope.get() or Scope(None, None), clock()
-    entry = scope.memory and scope.memory.get(key)
+    entry = scope.memory.get(key) if scope.memory else None
     if entry is None:
         entry = _loaded(scope.folder, key, packing)
         if entry is None:

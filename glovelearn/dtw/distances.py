@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from glovelearn.core.cluster import has_cluster
 from glovelearn.dtw.checks import checked_dtype, checked_series, checked_window, empty_result, thread_count
+from glovelearn.dtw.remote import fill_on_cluster
 from glovelearn.dtw.schedule import fill, panels
 from glovelearn.dtw.tiles import Method
 
@@ -31,6 +33,8 @@ def dtw_distances(
         method = Method(references, window, dtype)
         if len(references) <= FEW_REFERENCES < len(queries):
             fill(result.T, references, panels(queries, method), method, threads)
+        elif has_cluster():
+            fill_on_cluster(result, queries, references, window)
         else:
             fill(result, queries, panels(references, method), method, threads, symmetric)
     return result

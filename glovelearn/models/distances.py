@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from glovelearn.core.cache import active_memory
+from glovelearn.models.dtw_cache import PreparedSeries, dtw_matrix
+
 METRICS = ("euclidean", "cityblock", "dtw")
 
 
@@ -13,10 +16,7 @@ def pairwise(metric: str, X: Any, Y: Any = None, window: Any = None) -> np.ndarr
     `Y` defaults to `X`; for DTW it may be a set from `prepared_series`.
     """
     if metric == "dtw":
-        from glovelearn.dtw.distances import dtw_distances
-        from glovelearn.dtw.references import References
-
-        return Y.distances(X) if isinstance(Y, References) else dtw_distances(X, Y, window=window)
+        return dtw_matrix(X, Y, window)
     if metric == "dot":
         return X @ (X if Y is None else Y).T
     if metric == "cityblock":
@@ -28,9 +28,10 @@ def pairwise(metric: str, X: Any, Y: Any = None, window: Any = None) -> np.ndarr
 
 def prepared_series(series: list[np.ndarray], window: Any) -> Any:
     """`series` laid out once for DTW, so that a single query against them is fast."""
-    from glovelearn.dtw.references import References
-
-    return References(series, window=window)
+    prepared = PreparedSeries(series, window)
+    if active_memory() is None:  # in a sweep, most models find their distances in the cache
+        prepared.pack()
+    return prepared
 
 
 def _euclidean(X: np.ndarray, Y: np.ndarray | None) -> np.ndarray:

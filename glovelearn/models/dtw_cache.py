@@ -4,27 +4,30 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import cached, clock, content_key, is_caching, set_clock
+from glovelearn.core.cache import cached, clock, content_key, is_caching, joined, set_clock
 from glovelearn.core.cluster import has_cluster
 
 Series = Sequence[Any]  # of (frames, channels) arrays
 
 
 class PreparedSeries:
-    """Series with their layout for DTW, which is made when a query first misses the cache."""
+    """Series, with their layout for DTW once it has been needed."""
 
     def __init__(self, series: Series, window: int | None) -> None:
         self.series, self.window = series, window
+        self._packed: Any = None
 
-    @cached_property
-    def packed(self) -> Any:
-        from glovelearn.dtw.references import References
+    def pack(self) -> Any:
+        if self._packed is None:
+            from glovelearn.dtw.references import References
 
-        return References(self.series, window=self.window)
+            self._packed = References(self.series, window=self.window)
+        return self._packed
 
 
 class SeriesPool:
@@ -122,15 +125,16 @@ def _distances(X: Series, Y: Series | PreparedSeries | None, window: int | None)
 
     def compute() -> np.ndarray:
         return (
-            Y.packed.distances(X)
+            Y.pack().distances(X)
             if isinstance(Y, PreparedSeries) and not has_cluster()
             else afresh(X, others)
         )
 
     if not is_caching():
         return compute()
-    sets = [X] if others is None else [X, others]
-    key = content_key(["dtw", window, *map(len, sets), *(np.asarray(item) for each in sets for item in each)])
+    key = content_key(
+        chain(["dtw", window], joined(X), ["against"], joined(() if others is None else others))
+    )
     matrix = cached(key, compute, lambda: afresh(X[:2], (X if others is None else others)[:4]))
     start = clock()
     own = matrix.copy()

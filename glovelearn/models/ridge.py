@@ -6,15 +6,20 @@ kernel's rows, (K² + I/C)⁻¹KT, is the real part of the same solve with s = i
 cancel. So the one formula is exact for both, with a group's rows and its columns left out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Literal
 
 import numpy as np
 
+from glovelearn.core.cache import active_memory, content_key
 from glovelearn.models.folds import InnerFolds
 
 # ordinary: (K + I/C)⁻¹T; rows: (K² + I/C)⁻¹KT; clip: ordinary, on K's positive eigenvalues alone.
 Method = Literal["ordinary", "rows", "clip"]
+
+_keeping = ContextVar("keeping_spectra", default=False)
 
 
 class Spectrum:
@@ -44,10 +49,26 @@ class Spectrum:
         return dual.real.copy(), scores
 
 
+@contextmanager
+def keeping_spectra(keep: bool) -> Iterator[None]:
+    """Within this block, `solve_ridge` decomposes each kernel once, and keeps that in the cache's memory."""
+    token = _keeping.set(keep)
+    try:
+        yield
+    finally:
+        _keeping.reset(token)
+
+
 def solve_ridge(
     kernel: np.ndarray, folds: InnerFolds, method: Method, C: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """As `Spectrum.solve`, but several times faster for one C wherever a Cholesky factor exists."""
+    memory = active_memory()
+    if memory and _keeping.get():
+        key = content_key(["spectrum", method, kernel, folds.labels, folds.fold])
+        spectrum = memory.get(key) or Spectrum(kernel, folds, method)
+        memory.put(key, spectrum, kernel.nbytes)
+        return spectrum.solve(C)
     inverse = None
     if method != "clip":
         inverse = _shifted_inverse(kernel @ kernel.T if method == "rows" else kernel.copy(), 1 / C)

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 from functools import partial
+from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import Packing, cached, clock, content_key, is_caching, set_clock
+from glovelearn.core.cache import Packing, cached, clock, content_key, is_caching, joined, set_clock
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel, Recording
 from glovelearn.core.samples import Samples
@@ -50,12 +51,11 @@ def _content(samples: Samples) -> Iterator[Any]:
     if isinstance(samples, np.ndarray):
         yield samples
         return
-    channels = None
-    for sample in samples:
-        if sample.channels is not channels:
-            channels = sample.channels
-            yield channels
-        yield from (sample.times, sample.values, sample.labels, _details_of(sample))
+    for channels, alike in groupby(samples, attrgetter("channels")):
+        run = list(alike)
+        yield from (channels, list(map(_details_of, run)), [sample.labels is None for sample in run])
+        for name in _ARRAYS:
+            yield from joined([array for array in map(attrgetter(name), run) if array is not None])
 
 
 def _size(samples: Samples) -> int:

@@ -5,7 +5,7 @@ import os
 import platform
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +17,8 @@ from glovelearn.pipeline.building import step_parts
 from glovelearn.study.config import Config
 
 _SQLITE = "sqlite:///"
+# Writers take turns, and by default one gives up, and loses its run, after waiting five seconds.
+_SQLITE_OPTIONS = "timeout=120"
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba", "hpelm")
 _QUIET_MLFLOW = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -43,54 +45,95 @@ def track(config: Config, metrics: dict[str, Any], artifacts: Sequence[Path] = (
     if not config.tracking.enabled:
         return None
     try:
-        return _log_run(config, metrics, artifacts)
+        tracker = Tracker(config)
+        run_id = tracker.start(config.name, result_tags(metrics))
+        tracker.log(run_id, metrics, config_parameters(config))
+        tracker.end(run_id, artifacts)
     except Exception as error:  # MLflow passes on whatever its database or HTTP client raises.
-        reason = (str(error).splitlines() or [type(error).__name__])[0][:200]
-        warn(f"the results are saved, but tracking them in MLflow failed: {reason}")
+        warn_of_failure(error)
         return None
+    return run_id
 
 
-def _log_run(config: Config, metrics: dict[str, Any], artifacts: Sequence[Path]) -> str:
-    entities = import_mlflow().entities
-    client = _client(config)
-    tags = {f"version.{name}": version(name) for name in _LIBRARIES} | {
+def warn_of_failure(error: Exception) -> None:
+    reason = (str(error).splitlines() or [type(error).__name__])[0][:200]
+    warn(f"the results are saved, but tracking them in MLflow failed: {reason}")
+
+
+class Tracker:
+    """The MLflow experiment that a config names."""
+
+    def __init__(self, config: Config) -> None:
+        self._client = _client(config)
+        self._experiment_id = _experiment_id(self._client, config.tracking.experiment or config.name)
+
+    def start(self, name: str, tags: dict[str, str]) -> str:
+        return str(self._client.create_run(self._experiment_id, tags=tags, run_name=name).info.run_id)
+
+    def log(
+        self,
+        run_id: str,
+        metrics: dict[str, Any],
+        settings: dict[str, Any],
+        tags: dict[str, str] | None = None,
+    ) -> None:
+        """Of `metrics`, only the plain numbers are logged."""
+        entities, now = import_mlflow().entities, int(time.time() * 1000)
+        numbers = {key: value for key, value in metrics.items() if type(value) in (int, float)}
+        self._client.log_batch(
+            run_id,
+            metrics=[entities.Metric(key, value, now, 0) for key, value in numbers.items()],
+            params=[entities.Param(key, str(value)[:500]) for key, value in settings.items()],
+            tags=[entities.RunTag(key, value[:500]) for key, value in (tags or {}).items()],
+        )
+
+    def end(self, run_id: str, artifacts: Sequence[Path] = (), status: str = "FINISHED") -> None:
+        for artifact in artifacts:
+            self._client.log_artifact(run_id, str(artifact))
+        self._client.set_terminated(run_id, status)
+
+    def runs_tagged(self, key: str, value: str) -> list[Any]:
+        runs, page = [], None
+        while page is None or page.token:
+            page = self._client.search_runs(
+                [self._experiment_id], f"tags.`{key}` = '{value}'", page_token=page.token if page else None
+            )
+            runs += list(page)
+        return runs
+
+
+def result_tags(metrics: dict[str, Any]) -> dict[str, str]:
+    """What a score was measured on, and with which code."""
+    return {
+        **{f"version.{name}": version(name) for name in _LIBRARIES},
         "version.glovelearn": __version__,
         "version.python": platform.python_version(),
         **{key: str(metrics[key]) for key in ("data_fingerprint", "simulated", "split") if key in metrics},
     }
-    experiment_id = _experiment_id(client, config.tracking.experiment or config.name)
-    run_id: str = client.create_run(experiment_id, tags=tags, run_name=config.name).info.run_id
-    now = int(time.time() * 1000)
-    numbers = {key: value for key, value in metrics.items() if type(value) in (int, float)}
-    client.log_batch(
-        run_id,
-        metrics=[entities.Metric(key, value, now, 0) for key, value in numbers.items()],
-        params=[entities.Param(key, value[:500]) for key, value in _parameters(config)],
-    )
-    for artifact in artifacts:
-        client.log_artifact(run_id, str(artifact))
-    client.set_terminated(run_id)
-    return run_id
 
 
-def _parameters(config: Config) -> Iterator[tuple[str, str]]:
+def config_parameters(config: Config) -> dict[str, Any]:
     """Settings under their dotted keys. Tracking's own are left out, as its URI may hold a password."""
-    yield "seed", str(config.seed)
-    sections = {name: config.as_dict().get(name, {}) for name in ("data", "model", "evaluation")}
     steps = [step_parts(entry) for entry in config.steps or ()]
-    yield "steps", ", ".join(name for name, _ in steps)
-    for section, settings in (sections | {f"steps.{name}": settings for name, settings in steps}).items():
-        yield from ((f"{section}.{key}", str(value)) for key, value in settings.items())
+    sections = {name: keys for name, keys in config.as_dict().items() if isinstance(keys, dict)}
+    sections |= {f"steps.{name}": settings for name, settings in steps}
+    parameters = {"seed": config.seed, "steps": ", ".join(name for name, _ in steps)}
+    for section, settings in sections.items():
+        if section not in ("tracking", "search"):
+            parameters |= {f"{section}.{key}": value for key, value in settings.items()}
+    return parameters
 
 
 def _client(config: Config) -> Any:
+    mlflow = import_mlflow()
     uri = config.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db"
     if uri.startswith(_SQLITE):
-        database = Path(uri.removeprefix(_SQLITE)).resolve()
+        file, _, options = uri.removeprefix(_SQLITE).partition("?")
+        database = Path(file).resolve()
         if not database.exists():
             _create_database(database)
-        uri = f"{_SQLITE}{database}"
-    return import_mlflow().MlflowClient(uri)
+        uri = f"{_SQLITE}{database}?{options or _SQLITE_OPTIONS}"
+    return mlflow.MlflowClient(uri)
 
 
 def _create_database(database: Path) -> None:

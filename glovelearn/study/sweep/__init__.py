@@ -1,0 +1,1 @@
+"""Searching step and model settings with Optuna."""

@@ -1,0 +1,201 @@
+"""`sweep`: from a config to the best settings, their score on unseen data, and a model."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import optuna
+
+from glovelearn.core.cache import MEMORY_BYTES, caching
+from glovelearn.core.cluster import Workers
+from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.files import atomic_folder
+from glovelearn.core.progress import progress
+from glovelearn.core.yaml_file import Document
+from glovelearn.models.settings import check_count
+from glovelearn.pipeline.model_file import load_model
+from glovelearn.study.config import Config, load_config
+from glovelearn.study.evaluation import cross_validate
+from glovelearn.study.experiment import Experiment, set_up
+from glovelearn.study.runs import Run, refit, write_results
+from glovelearn.study.sweep import folder as folders
+from glovelearn.study.sweep.defaults import default_space
+from glovelearn.study.sweep.held_out import with_test_set, without_test_set
+from glovelearn.study.sweep.planning import plan_round
+from glovelearn.study.sweep.results import summary, write_sweep
+from glovelearn.study.sweep.space import Space, read_space, space_size
+from glovelearn.study.sweep.store import JOURNAL, Store
+from glovelearn.study.sweep.tracking import SweepTracker
+from glovelearn.study.sweep.trials import Bench, Trial, run_trial, winner
+
+MOST_TRIALS = 10_000
+# After this many failures and no success, the space is wrong and not merely rough.
+_MOST_FAILURES_AT_THE_START = 20
+_RESULTS = (
+    *("model.glove", "metrics.json", "predictions.csv", "report.html", "config.yaml"),
+    *("best.yaml", "trials.csv", "sweep.html", "history.png", "settings.png", "importance.png"),
+)
+
+
+@dataclass(frozen=True)
+class Sweep(Run):
+    trials: list[Trial]
+    resumed: int  # how many of them an earlier run had finished
+
+
+def sweep(
+    config: Config | str | Path,
+    out: str | Path | None = None,
+    *,
+    trials: int = 50,
+    batch: int = 5,
+    storage: str | None = None,
+    overwrite: bool = False,
+) -> Sweep:
+    """Search until there are `trials` in all, then score the winner on data that was set aside, and train it.
+
+    The same call resumes. `batch` trials are planned together and can run at once on a cluster.
+    `storage` is the URL of an Optuna database to keep the trials in, in place of a file in `out`.
+    """
+    for name, count in (("trials", trials), ("batch", batch)):
+        check_count(name, count)
+        if count > MOST_TRIALS:
+            raise GloveError(f"{name} is {count:,}, but the limit is {MOST_TRIALS:,}.")
+    folders.check_destination(out, overwrite)
+    config = config if isinstance(config, Config) else load_config(config)
+    space = read_space(config.search, config.model, config.steps, Document({}))
+    whole = set_up(_without_search(config))
+    tested = with_test_set(whole)
+    bench = Bench(without_test_set(tested, whole.split), has_default_steps=config.steps is None)
+    with caching(bench.memory):
+        space, first = (space, {}) if space else default_space(bench.experiment)
+    bench = replace(bench, keeps_spectra=_kernels_recur(space, bench.experiment))
+    identity = _identity(whole, space, batch)
+    folder = Path(out) if out is not None else folders.default_folder(config.name, identity)
+
+    with _quiet_optuna(), folders.claimed(folder, identity, overwrite):
+        store = Store(folder, storage, identity, space)
+        resumed = len(store.trials)
+        tracker = SweepTracker(whole.config, space, store.sweep_id)
+        finished = _search(bench, space, first, store, tracker, trials, batch)
+        _check_outcome(finished, folder, store, tracker)
+        missing = not all((folder / name).exists() for name in _RESULTS)
+        if overwrite or missing or folders.reported_trials(folder) != len(finished):
+            _write(folder, bench, space, finished, whole.config, tested)
+            folders.mark(folder, identity, len(finished))
+        metrics = _stored_metrics(folder)
+        run_id = tracker.finish(metrics, [folder / name for name in _RESULTS])
+        return Sweep(folder, metrics, load_model(folder / "model.glove"), run_id, finished, resumed)
+
+
+def _search(
+    bench: Bench,
+    space: Space,
+    first: dict[str, Any],
+    store: Store,
+    tracker: SweepTracker,
+    count: int,
+    batch: int,
+) -> list[Trial]:
+    """Run whichever of the first `count` trials the store lacks, and return all that it then has."""
+    count = max(int(min(count, space_size(space))), max(store.trials, default=-1) + 1)
+    workers, seed = Workers(run_trial, bench), bench.experiment.config.seed
+    for trial in store.trials.values():
+        tracker.add(trial)
+    with progress("Trials", count) as advance:
+        advance(len(store.trials))
+        for start in range(0, count, batch):
+            end = min(start + batch, count)
+            if all(number in store.trials for number in range(start, end)):
+                continue
+            earlier = [store.trials[number] for number in range(start)]
+            if start >= _MOST_FAILURES_AT_THE_START and all(trial.state == "failed" for trial in earlier):
+                break
+            plans = plan_round(space, first, earlier, end - start, seed)
+            for _, trial in workers.run([plan for plan in plans if plan.number not in store.trials]):
+                store.add(trial)
+                tracker.add(trial)
+                advance(1)
+    return [store.trials[number] for number in sorted(store.trials)]
+
+
+def _check_outcome(trials: list[Trial], folder: Path, store: Store, tracker: SweepTracker) -> None:
+    failed = [trial for trial in trials if trial.state == "failed"]
+    if not failed:
+        return
+    example = f"Trial {failed[0].number}, with {json.dumps(failed[0].values)}: {failed[0].error}"
+    if len(failed) < len(trials):
+        warn(f"{len(failed)} of {len(trials)} trials failed; trials.csv says why. {example}")
+        return
+    # There is nothing to resume, and the corrected config should find the folder free.
+    tracker.fail()
+    store.discard()
+    if not (folder / "metrics.json").exists():
+        for name in (JOURNAL, folders.MARKER):
+            (folder / name).unlink(missing_ok=True)
+    raise GloveError(f"all {len(trials)} trials failed.", "search", example)
+
+
+def _write(
+    folder: Path, bench: Bench, space: Space, trials: list[Trial], config: Config, tested: Experiment
+) -> None:
+    """The winner meets the test set here, once, after the search has ended."""
+    values, searched = winner(trials).values, bench.experiment
+    experiment = tested.with_config(bench.config_with(values, tested.config))
+    evaluation, recogniser = cross_validate(experiment), refit(experiment)
+    evaluation.metrics["sweep"] = summary(
+        trials, space, searched.split.description, len(searched.dataset), config.seed
+    )
+    with atomic_folder(folder, overwrite=True) as draft:
+        write_results(draft, evaluation, recogniser)
+        write_sweep(draft, trials, space, bench.config_with(values, config), evaluation.metrics)
+
+
+def _stored_metrics(folder: Path) -> dict[str, Any]:
+    try:
+        metrics: dict[str, Any] = json.loads((folder / "metrics.json").read_bytes())
+        del metrics["format_version"]
+        metrics["sweep"]["best"]
+    except (ValueError, KeyError, TypeError) as error:
+        fix = "Pass --overwrite to write the sweep's results again; no trial is repeated."
+        raise GloveError("is no longer what the sweep wrote.", folder / "metrics.json", fix) from error
+    return metrics
+
+
+def _without_search(config: Config) -> Config:
+    return Config.model_validate({key: value for key, value in config.as_dict().items() if key != "search"})
+
+
+def _identity(experiment: Experiment, space: Space, batch: int) -> str:
+    """A hash of all that decides the trials. The data counts by its content, wherever it now lies."""
+    ignored: Any = {"name": True, "tracking": True, "data": {"path", "test_path"}}
+    settings = experiment.config.model_dump(mode="json", exclude=ignored, exclude_defaults=True)
+    described = [
+        settings,
+        [[key, vars(space[key])] for key in space],
+        experiment.dataset.fingerprint(),
+        batch,
+    ]
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _kernels_recur(space: Space, experiment: Experiment) -> bool:
+    """Whether so many trials differ in C alone that keeping each kernel's decomposition pays and fits."""
+    kernels = space_size({key: options for key, options in space.items() if key != "model.C"})
+    size = kernels * sum(8 * len(fold.train) ** 2 for fold in experiment.split.folds)
+    # An eigendecomposition costs about four solves for one C.
+    return "model.C" in space and space["model.C"].size > 4 and kernels <= 10 and size <= MEMORY_BYTES / 2
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    level = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(level)
