@@ -17,6 +17,7 @@ _EVERYDAY = {
     "gbk": re.compile(rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe]|[\x00-\x7f])+"),
     "cp932": re.compile(rb"(?:[\x81-\x83\x88-\x98][\x40-\xfc]|[\x00-\x7f])+"),
 }
+_CYRILLIC = re.compile(rb"(?:[\xc0-\xdf\xa8]?[\xe0-\xff\xb8]|[\x00-\x7f\xb0\xb5])+")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950", "gbk"]
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff]{0,60}")
 _LOOKED_AT = 1 << 20
@@ -86,6 +87,8 @@ def _code_page(words: list[bytes]) -> str:
                 return encoding
     if accents_only:
         return "cp1252"
+    if _CYRILLIC.fullmatch(sample):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

@@ -27,6 +27,7 @@ class Clock:
     lines: np.ndarray
     new_take: np.ndarray  # (frames - 1,) where a clock may start again
     rate_hz: float | None
+    may_restart: bool = False  # anywhere, as the file is to be cut there
     notes: list[str] = field(default_factory=list)
 
     def seconds(self, ticks: np.ndarray, seconds_per_tick: float | None) -> np.ndarray | None:
@@ -65,7 +66,8 @@ class Clock:
             jumps[wraps], back = modulus, back & ~wraps
         restarts = (steps < 0) & self.new_take
         jumps[restarts] = step - steps[restarts]
-        self._note(np.flatnonzero(back) + 1, "time runs backwards")
+        if not self.may_restart:
+            self._note(np.flatnonzero(back) + 1, "time runs backwards")
         return self._spread(ticks + np.concatenate([[0], np.cumsum(jumps)]))
 
     def _filled(self, ticks: np.ndarray, step: float) -> np.ndarray:
@@ -117,7 +119,7 @@ class Clock:
         if by_step:
             self.notes.append(
                 f"Assumed that {self.name!r} is in {by_step[0]}, which gives about"
-                f" {1 / (step * _UNITS[by_step[0]]):.3g} Hz. If not, set data.time_unit."
+                f" {1 / (step * _UNITS[by_step[0]]):.4g} Hz. If not, set data.time_unit."
             )
             return _UNITS[by_step[0]]
         if _within(ticks[0], _SPREADSHEET_DAYS) and step < _USUAL_STEP[0]:
@@ -168,12 +170,3 @@ def _seconds_of_day(text: str) -> float:
         return np.nan
     hours, minutes, seconds, fraction = match.groups("0")
     return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{fraction}")
-
-
-def is_steady_counter(ticks: np.ndarray) -> bool:
-    """Whether a column without a name rises as evenly as only a clock does."""
-    if len(ticks) < 8 or not np.isfinite(ticks).all():
-        return False
-    steps = np.diff(ticks)
-    step = np.median(steps)
-    return bool(step > 0 and np.mean(steps > 0) > 0.95 and np.mean(np.abs(steps - step) <= step / 4) >= 0.8)

@@ -22,6 +22,7 @@ _WORDS = {
 _QUANTITIES = {word: quantity for quantity, words in _WORDS.items() for word in words.split()}
 # Too short to mean anything without an axis.
 _INITIALS = {"a": "acc", "ac": "acc", "g": "gyr", "gy": "gyr", "m": "mag", "q": "quat", "la": "linear_acc"}
+_QUATERNION_PARTS = {"real": "w", "r": "w", "i": "x", "j": "y", "k": "z"}
 _WITHOUT_GRAVITY = {"linear", "lin", "free", "user"}
 _STANDARD = re.compile(r"(?:(.+?)_)??(linear_acc|acc|gyr|mag|quat|euler)_([wxyz]|roll|pitch|yaw)")
 _BRACKETS = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])")
@@ -69,6 +70,16 @@ def recognised(names: Sequence[str]) -> list[Channel]:
     ]
 
 
+def with_unit(channel: Channel, unit: str) -> Channel:
+    """A channel in its header's unit. The unit says what `x (g)` or `Rotation X (rad/s)` measures."""
+    words = [word for word in words_of(channel.name) if word not in ("axis", "rotation")]
+    if not channel.quantity and words in (["x"], ["y"], ["z"]):
+        for quantity in ("acc", "gyr", "mag"):
+            if known_unit(unit) in FACTORS[quantity]:
+                return Channel(channel.name, "", quantity, words[0], unit)
+    return replace(channel, unit=unit or channel.unit)
+
+
 def _with_unit_suffix(name: str) -> Channel:
     channel = _channel(name)
     stem, unit = unit_suffix(name, channel.quantity)
@@ -82,6 +93,9 @@ def _channel(name: str) -> Channel:
         return Channel(name, (standard[1] or "").lower(), standard[2], standard[3])
     words = _unglued(words_of(name))
     axis = next((word for word in reversed(words) if word in ("w", "x", "y", "z")), "")
+    if words[-1:] and words[-1] in _QUATERNION_PARTS and words[-2:-1] in (["q"], ["quat"], ["quaternion"]):
+        axis = words[-1] = _QUATERNION_PARTS[words[-1]]
+    words = ["yaw" if word == "heading" else word for word in words]
     turn = next((word for word in words if word in AXES["euler"]), "")
     word = next((word for word in words if word in _QUANTITIES), "")
     if not word and (axis or words[-2:-1] == ["q"]):

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 
 
@@ -22,10 +23,26 @@ class Contents:
     tags: dict[str, np.ndarray] = field(default_factory=dict)
     postures: bool = False  # each frame is a sample of its own
     unused_keys: frozenset[str] = frozenset()  # of `meaning`, `units` and `scale`: those that fit no channel
+    text_columns: tuple[str, ...] = ()  # those that were left out, as they have no role
 
     def noted(self, *notes: str) -> "Contents":
         warnings = tuple(dict.fromkeys((*self.recording.warnings, *notes)))
         return replace(self, recording=replace(self.recording, warnings=warnings))
+
+    def without_holes(self) -> "Contents":
+        """Only the frames whose values are all finite."""
+        whole = np.isfinite(self.recording.values).all(axis=1)
+        if whole.all():
+            return self
+        if not whole.any():
+            raise GloveError(
+                "no frame has all its values, so data.missing: skip leaves nothing.",
+                self.recording.source,
+                "Leave the empty channel out with data.channels, or the file with data.exclude.",
+            )
+        tags = {role: column[whole] for role, column in self.tags.items()}
+        kept = replace(self, recording=self.recording.cut(whole), tags=tags)
+        return kept.noted(f"Skipped the frames with a missing or infinite value ({(~whole).sum()} in all).")
 
     def takes(self) -> list[Take]:
         """Cut wherever a tag changes. Several takes are named `path#1`, `path#2` and so on."""

@@ -11,11 +11,19 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing, suggestion, warn
 from glovelearn.core.progress import progress
 from glovelearn.readers.contents import Contents, Take
-from glovelearn.readers.folders import all_files, is_recording_name, match_pattern, recording_files
+from glovelearn.readers.folders import (
+    all_files,
+    is_recording_name,
+    match_pattern,
+    matches_any,
+    recording_files,
+)
 from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
 from glovelearn.readers.parts import part_ending
+from glovelearn.readers.suspects import tag_twins
+from glovelearn.readers.tags import lookalike_notes
 
 _PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
 _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
@@ -25,48 +33,64 @@ Tags = dict[str, str]
 
 def load_dataset(options: DataOptions) -> Dataset:
     """Read the file or folder at `options.path`, with one warning for each kind of note."""
-    if options.path is None:
-        raise GloveError("data.path is not set.", fix="Set it in the config, or pass --set data.path=FOLDER.")
-    root = Path(options.path).expanduser()
-    if not root.exists():
-        raise GloveError("does not exist.", root, "Set data.path to the folder or file of recordings.")
-    if options.format is None and not (options.pattern or options.files):
-        options = _with_public_format(root, options)
-    files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
-    files = {path: _with_set_names(tags, options) for path, tags in files.items()}
-    if options.format == "asl_dataglove" and root.is_dir():
-        kind_of = asl_dataglove.kind_of_sign
-        files = {path: tags for path, tags in files.items() if kind_of(tags.get("label", "")) == options.kind}
-    paths = list(files)
-    paths = [paths[index] for index in _kept(list(files.values()), options, final=False)]
+    options = _with_public_format(options)
+    files = chosen_files(options)
     takes: list[Take] = []
     notes: dict[str, list[str]] = {}
-    with progress("Reading", len(paths)) as advance:
-        for path in paths:
+    with progress("Reading", len(files)) as advance:
+        for path, tags in files.items():
             contents = read_contents(path, options)
-            takes += _tagged_takes(contents, files[path], options)
+            takes += _tagged_takes(contents, tags, options)
             for note in contents.recording.warnings:
                 notes.setdefault(re.sub(r"\b\d[\d.,]*|'.*?'", "", note), []).append(f"{path}: {note}")
             advance(1)
     for first, *others in notes.values():
         warn(first + (f" (Likewise in {len(others)} more.)" if others else ""))
-    takes = [takes[index] for index in _kept([take.tags for take in takes], options, final=True)]
+    takes = [takes[index] for index in kept_rows([take.tags for take in takes], options, final=True)]
     if not takes:
-        raise GloveError(f"holds no {options.kind} samples that the filters keep.", root, "Check data.kind.")
+        raise GloveError(
+            f"holds no {options.kind} samples that the filters keep.", options.path, "Check data.kind."
+        )
     return _dataset(takes, options)
 
 
-def _with_public_format(root: Path, options: DataOptions) -> DataOptions:
+def chosen_files(options: DataOptions) -> dict[Path, Tags]:
+    """The files that `options` picks out, with what their paths say."""
+    root = _root(options)
+    files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
+    files = {path: _with_set_names(tags, options) for path, tags in files.items()}
+    if options.format == "asl_dataglove" and root.is_dir():
+        kind_of = asl_dataglove.kind_of_sign
+        files = {path: tags for path, tags in files.items() if kind_of(tags.get("label", "")) == options.kind}
+    entries = list(files.items())
+    return dict(entries[index] for index in kept_rows(list(files.values()), options, final=False))
+
+
+def _root(options: DataOptions) -> Path:
+    if options.path is None:
+        raise GloveError("data.path is not set.", fix="Set it in the config, or pass --set data.path=FOLDER.")
+    root = Path(options.path).expanduser()
+    if not root.exists():
+        raise GloveError("does not exist.", root, "Set data.path to the folder or file of recordings.")
+    return root
+
+
+def _with_public_format(options: DataOptions) -> DataOptions:
     """A public set brings its own pattern, so its first file is asked which set it is."""
-    for first in recording_files(root)[:1]:
-        if (found := read_contents(first, options).recording.format) in _PATTERNS:
-            return options.model_copy(update={"format": found})
+    if options.format is None and not (options.pattern or options.files or options.exclude):
+        for first in recording_files(_root(options))[:1]:
+            if (found := read_contents(first, options).recording.format) in _PATTERNS:
+                return options.model_copy(update={"format": found})
     return options
 
 
 def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
     pattern = options.pattern or _PATTERNS.get(options.format or "")
     present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
+    for unwanted in options.exclude or ():
+        if not any(matches_any([unwanted], name) for name in present.values()):
+            warn(f"{root}: nothing matches {unwanted!r} of data.exclude.")
+    present = {path: name for path, name in present.items() if not matches_any(options.exclude, name)}
     if options.parts:
         present = {
             path: name
@@ -112,7 +136,7 @@ def _with_set_names(tags: Tags, options: DataOptions) -> Tags:
     return tags
 
 
-def _kept(tags: Sequence[Tags], options: DataOptions, *, final: bool) -> list[int]:
+def kept_rows(tags: Sequence[Tags], options: DataOptions, *, final: bool) -> list[int]:
     """Apply the filters. Before the files are read, a tag that paths do not give is not judged yet."""
     kept = list(range(len(tags)))
     for tag, key in _FILTERS.items():
@@ -169,7 +193,7 @@ def _tagged_takes(contents: Contents, from_path: Tags, options: DataOptions) -> 
     labelled = [take for take in takes if take.tags["label"]]
     if len(labelled) < len(takes):
         unlabelled = next(take for take in takes if not take.tags["label"]).recording.source
-        warn(f"{unlabelled}: left out with {len(takes) - len(labelled) - 1} more, as the label is empty.")
+        warn(f"{unlabelled}: left out, as its label is empty ({len(takes) - len(labelled)} in all).")
     return labelled
 
 
@@ -184,5 +208,14 @@ def _dataset(takes: Sequence[Take], options: DataOptions) -> Dataset:
 
     samples = [take.recording for take in takes]
     labels = np.array([take.tags["label"] for take in takes])
+    for tag in _FILTERS:
+        tags = [take.tags.get(tag, "") for take in takes]
+        for note in lookalike_notes(tag, np.array(tags)):
+            warn(f"{options.path}: {note}")
+        if twins := tag_twins(samples, tags):
+            warn(
+                f"{options.path}: the channel {listing(twins)} only repeats the {tag}, which makes the score"
+                " worthless. Leave it out with data.channels."
+            )
     kind = "static" if all(len(sample) == 1 for sample in samples) else options.kind
     return Dataset(samples, labels, column("subject"), column("session"), column("group"), kind)

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from urllib.parse import unquote
@@ -23,6 +24,7 @@ _SUFFIXES = {
     ".tsd",
     ".grt",
     ".h5",
+    ".mat",
 }
 _NOT_RECORDINGS = re.compile(r"(readme|licen[cs]e|notes?|changelog)(\.txt)?", re.IGNORECASE)
 _TOKEN = re.compile(r"(\*\*/|\*|\?|\{[^{}]*\})")
@@ -57,8 +59,11 @@ def is_recording_name(path: Path) -> bool:
 
 
 def recording_files(folder: str | Path) -> list[Path]:
-    """The files under `folder` that are named like recordings."""
-    return list(filter(is_recording_name, all_files(Path(folder))))
+    """The files under `folder` that are named like recordings. Beside those, `.json` files hold notes."""
+    files = all_files(Path(folder))
+    return list(filter(is_recording_name, files)) or [
+        path for path in files if path.suffix.lower() == ".json"
+    ]
 
 
 def match_pattern(pattern: str, relative_path: str | Path) -> dict[str, str] | None:
@@ -67,6 +72,16 @@ def match_pattern(pattern: str, relative_path: str | Path) -> dict[str, str] | N
     if match is None:
         return None
     return {name: _unescaped(value) for name, value in match.groupdict().items()}
+
+
+def matches_any(patterns: Iterable[str] | None, relative_path: str) -> bool:
+    """Whether a pattern fits the file or one of the folders that it is in."""
+    places = [relative_path, *map(str, Path(relative_path).parents[:-1])] if patterns else []
+    return any(
+        match_pattern(pattern.rstrip("/"), place) is not None
+        for pattern in patterns or ()
+        for place in places
+    )
 
 
 def _unescaped(name: str) -> str:

@@ -7,14 +7,16 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Channel, Recording, matching_columns
+from glovelearn.readers.breaks import take_starts
 from glovelearn.readers.clock import Clock
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.interleaved import side_by_side
 from glovelearn.readers.meaning import Columns, interpret_columns, unit_notes
 from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.suspects import suspect_notes
 from glovelearn.readers.tables.cells import is_missing, parse_number, starts_as_number
 from glovelearn.readers.tables.table import Table
-from glovelearn.readers.tags import tag_column
+from glovelearn.readers.tags import lookalike_notes, tag_column
 from glovelearn.readers.unnamed import with_names
 
 _RATE_TOLERANCE = 0.2
@@ -30,14 +32,14 @@ def table_contents(
 ) -> Contents:
     """`known` maps headers to channels that the format defines. `guess` looks for an unnamed clock.
 
-    `verbatim` takes tags and times as they stand.
+    `verbatim` is for our own files, whose rows are frames and whose tags are text even if they look numeric.
     """
     if table.bare:
         table, options = with_names(table, options, guess=guess)
     if not verbatim:
         table = side_by_side(table, options)
     found = interpret_columns(table.names, options, table.source, known)
-    table, chosen = _chosen_channels(table, found, options, set(known or ()))
+    table, chosen, left_out = _chosen_channels(table, found, options, set(known or ()))
     used = [found.positions[index] for index in chosen]
     table = _without_bad_cells(
         table, [*used, *([found.roles["time"]] if "time" in found.roles else [])], options
@@ -53,21 +55,33 @@ def table_contents(
         if role not in ("time", "sensor")
     }
     postures = options.kind == "static" and options.label_column not in (None, "none")
-    notes = [*table.notes, *found.notes, *unit_notes(channels), *_hole_notes(values, channels, table.lines)]
+    notes = [*table.notes, *found.notes, *unit_notes(channels)]
+    if left_out:
+        notes.append(f"Left out, as they hold no numbers: {listing(map(repr, left_out))}.")
+    if options.missing == "keep":
+        notes += _hole_notes(values, channels, table.lines)
+    if guess and not known and not options.channels:
+        notes += suspect_notes(values, channels)
+    notes += [note for role, column in tags.items() for note in lookalike_notes(role, column)]
     times = _times(table, found, tags, options, notes, postures=postures)
+    if options.cut_at:
+        starts = take_starts(table.lines, times, options.cut_at)
+        if "take" in tags:
+            starts |= tags["take"][1:] != tags["take"][:-1]
+        tags["take"] = np.concatenate([[0], np.cumsum(starts)])
     timed = times is not None or options.rate_hz is not None
     if times is None:
         times = np.arange(len(values)) / (options.rate_hz or 1.0)
     recording = Recording(times, values, channels, table.source, timed, warnings=tuple(notes))
     if times is not None and options.rate_hz and "time" in found.roles and not postures:
         recording = _noting_another_rate(recording, options.rate_hz)
-    return Contents(recording, tags, postures, found.unused_keys)
+    return Contents(recording, tags, postures, found.unused_keys, tuple(left_out))
 
 
 def _chosen_channels(
     table: Table, found: Columns, options: ReadOptions, known: set[str]
-) -> tuple[Table, list[int]]:
-    """Indices into `found.channels`, without the columns of remarks and the empty ones."""
+) -> tuple[Table, list[int], list[str]]:
+    """Indices into `found.channels`, and the names of the columns of remarks and the empty ones."""
     wanted = list(range(len(found.channels)))
     if options.channels:
         wanted = matching_columns(found.channels, options.channels, table.source)
@@ -82,16 +96,14 @@ def _chosen_channels(
         if is_meant or is_broken or not np.isnan(values[0]) or not np.isnan(values).all():
             chosen.append(index)
         else:
-            left_out.append(repr(found.channels[index].name))
+            left_out.append(found.channels[index].name)
     if not chosen:
         raise GloveError(
             f"has no channel of numbers; its columns are {listing(table.names)}.",
             table.source,
             "Name the channels in data.channels, or check data.separator.",
         )
-    return table.noted(
-        f"Left out, as they hold no numbers: {listing(left_out)}."
-    ) if left_out else table, chosen
+    return table, chosen, left_out
 
 
 def _as_numbers(table: Table, column: int) -> Table:
@@ -122,7 +134,7 @@ def _without_bad_cells(table: Table, used: list[int], options: ReadOptions) -> T
     column, cell = bad[line]
     kept = ~np.isin(table.lines, list(bad))
     if options.bad_rows == "skip" and kept.any():
-        return table.with_rows(kept).noted(f"line {line}: skipped as a bad row, with {len(bad) - 1} more.")
+        return table.with_rows(kept).noted(f"line {line}: skipped as a bad row ({len(bad)} in all).")
     fix = "Correct it, set data.bad_rows: skip, or leave the column out with data.channels."
     if any(parse_number(cell, mark, grouped=True) is not None for mark in ".,"):
         fix = 'The file mixes decimal marks or groups thousands. Set data.decimal to "." or ",".'
@@ -167,7 +179,8 @@ def _times(
     restarts = np.searchsorted(table.lines, table.restarts)
     new_take[restarts[(restarts > 0) & (restarts < len(table.lines))] - 1] = True
     column_number = found.roles["time"]
-    clock = Clock(table.names[column_number], table.source, table.lines, new_take, options.rate_hz)
+    name, may_restart = table.names[column_number], bool(options.cut_at)
+    clock = Clock(name, table.source, table.lines, new_take, options.rate_hz, may_restart)
     times = clock.seconds(table.columns[column_number], found.seconds_per_tick)
     if not postures:
         notes += clock.notes

@@ -1,5 +1,6 @@
 """Tables in which several sensors take turns, row by row, under a sensor id."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +9,25 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.readers.folders import natural_key
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import find_roles
+from glovelearn.readers.suspects import MAX_SENSORS, takes_turns
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tags import tag_column
 
-MAX_SENSORS = 64
+# These name a sensor only if their values take turns.
+_MAYBE_IDS = re.compile(r"s?id|addr(ess)?|mac|mpu|chip|channel|finger|joint|segment|location|name|type", re.I)
 
 
 def side_by_side(table: Table, options: ReadOptions) -> Table:
     """One row for each round of the sensors, with columns such as `imu1_ax`."""
     roles, spare = find_roles(table.names, options)
+    for column, name in enumerate(table.names if options.sensor_column is None else ()):
+        is_free = "sensor" not in roles and column not in roles.values()
+        if (
+            is_free
+            and _MAYBE_IDS.fullmatch(re.sub(r"(?i)[_ ]id$", "", name))
+            and takes_turns(table.columns[column])
+        ):
+            roles["sensor"] = column
     if "sensor" not in roles:
         return table
     id_column = roles["sensor"]
@@ -55,7 +66,10 @@ def side_by_side(table: Table, options: ReadOptions) -> Table:
     if count > 2 and not (whole[0] and whole[-1]):
         wide = wide.with_rows(slice(int(not whole[0]), count - int(not whole[-1])))
         wide = wide.noted("Skipped an incomplete round of the sensors at the start or end.")
-    return wide.noted(f"The rows of the sensors {listing(ids)} were put side by side.")
+    return wide.noted(
+        f"The rows of the sensors {listing(ids)} were put side by side."
+        + (" If these are no sensors, set data.sensor_column: none." if options.sensor_column is None else "")
+    )
 
 
 def _rounds(sensors: np.ndarray, count: int) -> np.ndarray:

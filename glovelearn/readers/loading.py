@@ -11,7 +11,17 @@ from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
 from glovelearn.readers import parts
 from glovelearn.readers.contents import Contents
-from glovelearn.readers.formats import archives, asl_dataglove, auslan, chunk_log, grt, own, shimmer, uc2017
+from glovelearn.readers.formats import (
+    archives,
+    asl_dataglove,
+    auslan,
+    chunk_log,
+    grt,
+    matlab,
+    own,
+    shimmer,
+    uc2017,
+)
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables import workbook
@@ -56,6 +66,8 @@ def read_contents(path: Any, options: ReadOptions) -> Contents:
         contents = _joined(siblings, str(path), options) if siblings else _from_file(file, options)
     else:
         contents = _from_table(memory_table(path, options), options, guess=False)
+    if options.missing == "skip":
+        contents = contents.without_holes()
     if contents.unused_keys:
         keys = listing(map(repr, sorted(contents.unused_keys)))
         contents = contents.noted(f"No channel fits {keys} of data.meaning, data.units or data.scale.")
@@ -66,6 +78,8 @@ def _from_file(path: Path, options: ReadOptions, part: str = "") -> Contents:
     raw, source = file_bytes(path), str(path)
     if raw.startswith(uc2017.SIGNATURE):
         return _named("uc2017", uc2017.uc2017_contents(uc2017.hdf5_table(raw, source), options))
+    if raw.startswith(matlab.SIGNATURE):
+        return _from_table(matlab.matlab_table(raw, source), options, guess=False)
     notes: list[str] = []
     if raw.startswith(workbook.SIGNATURE):
         text = workbook.sheet_text(raw, source, options.sheet)

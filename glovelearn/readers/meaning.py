@@ -11,7 +11,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Channel
 from glovelearn.core.units import AXES, COUNTS, SI_UNITS
-from glovelearn.readers.column_names import recognised, split_unit, unit_suffix, words_of
+from glovelearn.readers.column_names import recognised, split_unit, unit_suffix, with_unit, words_of
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
 from glovelearn.readers.unit_names import FACTORS, known_unit
@@ -67,7 +67,7 @@ def _interpreted(
     kept = [headers[column] for column in positions]
     parts = [split_unit(header) for header in kept]
     channels = [
-        known.get(header) or replace(channel, unit=unit or channel.unit)
+        known.get(header) or with_unit(channel, unit)
         for header, (_, unit), channel in zip(
             kept, parts, recognised([name for name, _ in parts]), strict=True
         )

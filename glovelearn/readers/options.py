@@ -35,6 +35,8 @@ class ReadOptions(Settings):
     sheet: str | None = None
     transposed: bool = False
     bad_rows: Literal["error", "skip"] = "error"
+    missing: Literal["keep", "skip"] = "keep"  # frames in which a value is NaN or infinite
+    cut_at: list[Literal["other_line", "pause"]] | None = None  # what else ends a take
     # The name endings of the files that hold one take between them.
     parts: list[Annotated[str, Field(pattern=r"^[^/\\]+$")]] | None = Field(default=None, min_length=2)
 
@@ -56,7 +58,9 @@ class ReadOptions(Settings):
     scale: dict[str, float] = Field(default_factory=dict)
     quaternion_order: Literal["wxyz", "xyzw"] | None = None
 
-    @field_validator("channels", "subjects", "sessions", "labels", mode="before", check_fields=False)
+    @field_validator(
+        "channels", "cut_at", "exclude", "subjects", "sessions", "labels", mode="before", check_fields=False
+    )
     @classmethod
     def _one_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str | int) else value
@@ -75,6 +79,7 @@ class DataOptions(ReadOptions):
     test_path: str | None = None
     pattern: str | None = None
     files: dict[str, str] = Field(default_factory=dict)  # path under `path`, or a pattern of it -> label
+    exclude: list[str] | None = None  # paths under `path`, or patterns of them
     subjects: list[str] | None = None
     sessions: list[str] | None = None
     labels: list[str] | None = None

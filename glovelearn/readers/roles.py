@@ -10,14 +10,18 @@ from glovelearn.readers.options import ReadOptions
 TAGS = ("label", "subject", "session", "take", "sensor")  # roles whose cells are text
 _ID = "(_(id|no|nr|num|number|name|index|idx|code|label|type))?"
 _NAMES = {
-    "label": f"(labels?|class|gestures?|sign|target|activity|letter|word|phrase|posture|pose|category){_ID}",
-    "subject": f"(subject|subj|user|participant|person|signer|wearer|volunteer|patient){_ID}|userid",
+    "label": f"(labels?|class|gestures?|sign|target|activity|letter|word|phrase|posture|pose|category){_ID}"
+    "|geste|gesto|klasse|classe|clase|etiqueta|etiket|жест|метка|класс|라벨|레이블|제스처|동작|标签|手势|类别|ラベル",
+    "subject": f"(subject|subj|user|participant|person|signer|wearer|volunteer|patient|performer){_ID}"
+    "|userid|username|proband|sujet|sujeto|피험자|사용자|被试|用户|被験者",
     "session": f"session{_ID}",
     "take": f"(take|trial|repetition|rep|recording|instance|segment){_ID}|(sample|sequence|series)_id",
     "sensor": f"(sensor|imu|device|node){_ID}",
-    "time": r"(.*_)?(time|timestamps?|datetime|millis|micros|elapsed)(_.*)?"
-    r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|zeit|tiempo|temps|zaman|시간|时间",
-    "index": r"|date|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
+    "time": r"(?!delta_)(.*_)?(time|timestamps?|datetime|millis|micros|elapsed|uptime)(_.*)?"
+    r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|ticks?|clock"
+    r"|zeit|zeitstempel|tiempo|tempo|temps|tijd|czas|zaman|время|시간|时间|时间戳|時間|時刻",
+    "index": r"|date|dt|delta_t(ime)?|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
+    "|번호|序号|番号"
     rf"|(n_)?(samples?|frames?|rows?|packets?)({_ID}|_count|_counter)",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}

@@ -12,11 +12,15 @@ from glovelearn.readers.tables.table import Table
 MAX_TAG = 200
 
 
+def _evened(cell: object) -> str:
+    return " ".join(unicodedata.normalize("NFC", str(cell)).split())
+
+
 def plain_tag(cell: object) -> str:
     """Trimmed, composed and on one line; `3.0` is `3`, but `003` stays."""
     if isinstance(cell, float):
         return "" if np.isnan(cell) else f"{cell:.15g}"
-    text = " ".join(unicodedata.normalize("NFC", str(cell)).split())
+    text = _evened(cell)
     if len(text) > 1 and text[0] == text[-1] == '"':
         text = text[1:-1]
     if re.fullmatch(r"-?\d+\.0+|-?\d\.\d+[eE]\+\d\d", text):
@@ -27,7 +31,7 @@ def plain_tag(cell: object) -> str:
 def tag_column(table: Table, column: int, *, verbatim: bool = False) -> np.ndarray:
     cells = table.columns[column]
     starts = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1]]))
-    texts = list(map(str if verbatim else cache(plain_tag), cells[starts].tolist()))
+    texts = list(map(cache(_evened if verbatim else plain_tag), cells[starts].tolist()))
     for start, text in zip(starts, texts, strict=True):
         if len(text) > MAX_TAG:
             raise GloveError(
@@ -36,3 +40,13 @@ def tag_column(table: Table, column: int, *, verbatim: bool = False) -> np.ndarr
                 "Look for a quote that is not closed.",
             )
     return np.repeat(texts, np.diff(starts, append=len(cells)))
+
+
+def lookalike_notes(role: str, tags: np.ndarray) -> list[str]:
+    """`Wave` beside `wave` is nearly always a slip, but the letters `A` and `a` may be two gestures."""
+    seen: dict[str, str] = {}
+    for tag in dict.fromkeys(tags[np.concatenate([[True], tags[1:] != tags[:-1]])].tolist()):
+        key = re.sub(r"[\s_]|(?<=\w)-|\.$", "", unicodedata.normalize("NFKC", tag).casefold())
+        if seen.setdefault(key, tag) != tag:
+            return [f"{seen[key]!r} and {tag!r} count as two {role}s. If they are one, spell them alike."]
+    return []

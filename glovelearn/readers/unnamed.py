@@ -1,13 +1,16 @@
 """Tables without a header: which columns are time and label, so that they do not become channels."""
 
+import re
 from dataclasses import replace
 from operator import ne
 
 import numpy as np
 
-from glovelearn.readers.clock import is_steady_counter
+from glovelearn.core.errors import GloveError, listing
+from glovelearn.readers.column_names import recognised
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
+from glovelearn.readers.suspects import is_steady_counter
 from glovelearn.readers.tables.cells import is_clock, is_number
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tags import plain_tag
@@ -27,16 +30,19 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     clocks = [column for column in free if table.is_text(column) and is_clock(str(table.columns[column][-1]))]
     words = [column for column in free if table.is_text(column) and column not in (*clocks, moved)]
     numbers = [column for column in free if not table.is_text(column) or column == moved]
-    if guess and len(numbers) > 1:
-        clocks += [
-            column
-            for column in (numbers[0], numbers[-1])
-            if column != moved and is_steady_counter(table.columns[column])
-        ]
+    counters = _counters(table, [column for column in numbers if column != moved]) if guess else []
+    clocks += counters
     if clocks and options.time_column is None:
         roles["time"] = clocks[0]
         notes.append(f"Assumed that column {clocks[0]} (from 0) is time. If not, set data.time_column: none.")
+        for column in set(counters) - {clocks[0]}:
+            numbers.remove(column)
+            roles["index"] = column
+            notes.append(f"Assumed that column {column} (from 0) counts rows. If not, set data.columns.")
+    # "$GLV" or "acc:" only announces the values.
+    words = [column for column in words if not re.fullmatch(r"\$.*|.*[:=]", str(table.columns[column][0]))]
     if len(words) == 1 and "label" not in roles and options.label_column in (None, "label"):
+        _refuse_transposed(table, words[0])
         roles["label"] = words[0]
         notes.append(f"Assumed that column {words[0]} (from 0) is the label. If not, set data.label_column.")
     if (
@@ -44,7 +50,7 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
         and "label" not in roles
         and moved is None
         and len(numbers) > 1
-        and _is_like_a_label(table.columns[numbers[-1]])
+        and is_like_a_label(table.columns[numbers[-1]])
     ):
         notes.append("The last column was read as a channel. If it is the label, set data.label_column: -1.")
     named = {column: role for role, column in roles.items()}
@@ -61,6 +67,31 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     return replace(table, names=names, bare=False).noted(*notes), options.model_copy(update=stated)
 
 
+def _counters(table: Table, numbers: list[int]) -> list[int]:
+    """At most a clock and a row number, in that order. Where more columns rise evenly, they are signals."""
+    steady = [column for column in numbers if is_steady_counter(table.columns[column])]
+    if len(steady) > 2 or len(steady) == len(numbers):
+        return []
+    whole = [column for column in steady if (table.columns[column] % 1 == 0).all()]
+    counting = [column for column in whole if np.median(np.diff(table.columns[column])) == 1]
+    outer = (numbers[0], numbers[-1])
+    clocks = [
+        column for column in steady if column not in counting and (column in (*outer, *whole) or counting)
+    ]
+    return [*clocks[:1], *counting[:1]]
+
+
+def _refuse_transposed(table: Table, column: int) -> None:
+    names = [str(cell).strip() for cell in table.columns[column][:100]]
+    known = sum(bool(channel.quantity and channel.axis) for channel in recognised(names))
+    if column == 0 and len(set(names)) == len(names) and known > 2:
+        raise GloveError(
+            f"its rows are named like channels: {listing(names, 4)}.",
+            table.source,
+            "If each row is a channel, set data.transposed: true. If these are labels, data.label_column: 0.",
+        )
+
+
 def _is_like_a_signal(table: Table, column: int, options: ReadOptions) -> bool:
     cells = [plain_tag(cell) for cell in table.columns[column][:200].tolist()]
     if not all(map(is_number, cells)):
@@ -69,6 +100,6 @@ def _is_like_a_signal(table: Table, column: int, options: ReadOptions) -> bool:
     return is_restless or any("." in cell for cell in cells)
 
 
-def _is_like_a_label(values: np.ndarray) -> bool:
+def is_like_a_label(values: np.ndarray) -> bool:
     runs = 1 + np.count_nonzero(values[1:] != values[:-1])
     return bool(len(values) >= _LEAST_LABEL_RUN * runs and (values == np.round(values)).all())

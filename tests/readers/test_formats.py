@@ -190,13 +190,14 @@ OWN_CHANNELS = (
 
 @pytest.mark.parametrize("rate", [None, 0.1, 50])
 def test_our_own_files_round_trip(tmp_path, rate):
-    labels = np.array(["=cmd", "'=cmd", " 1.0", "", 'a,\n"b"', "#1", "-5", "Total"])
+    labels = np.array(["=cmd", "'=cmd", "1.0", "", 'a,\n"b"', "#1", "-5", "Total"])
     values = RANDOM.normal(size=(len(labels), len(OWN_CHANNELS))).round(5)
     values[2, 3] = np.nan
     written = Recording.from_array(values, OWN_CHANNELS, rate_hz=rate, labels=labels, simulated=bool(rate))
     write_recording(written, tmp_path / "take.csv")
     recording = read(tmp_path / "take.csv", format="auslan", columns=["other"], transposed=True)
-    assert recording.channels == OWN_CHANNELS and recording.labels.tolist() == labels.tolist()
+    assert recording.channels == OWN_CHANNELS
+    assert recording.labels.tolist() == [" ".join(label.split()) for label in labels]
     assert (recording.timed, recording.simulated) == (written.timed, written.simulated)
     np.testing.assert_array_equal(recording.values, values)
     np.testing.assert_allclose(recording.times, written.times)
@@ -212,3 +213,16 @@ def test_our_own_files_are_not_converted_twice(tmp_path):
 def test_a_newer_version_is_refused(saved):
     with pytest.raises(GloveError, match="format version 2"):
         read(saved("# glovelearn recording 2\na\n1\n"))
+
+
+def test_our_own_file_after_a_spreadsheet(saved):
+    text = "# glovelearn recording 1;;;\nTIME (S);AX (M/S^2);LABEL;Remarks\n0;1,5; up;ok\n0,5;2;up ;\n"
+    recording = read(saved(text))
+    assert [(item.quantity, item.unit) for item in recording.channels] == [("acc", "m/s^2")]
+    assert (recording.values.tolist(), set(recording.labels), recording.rate_hz) == ([[1.5], [2]], {"up"}, 2)
+
+
+def test_shimmer_is_known_in_any_case_but_not_by_raw_alone(saved):
+    rows = "\n0,1\n20,2\n"
+    assert read(saved("Shimmer 40Ac Timestamp Cal,Shimmer 40Ac Gyro X Cal" + rows)).names == ["gyr_x"]
+    assert read(saved("AX_RAW,flex_raw" + rows)).names == ["AX_RAW", "flex_raw"]

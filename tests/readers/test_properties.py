@@ -99,7 +99,7 @@ def test_our_own_files_round_trip(path, values, names, label, timed):
         overwrite=True,
     )
     recording = read(path)
-    assert recording.channels == channels and recording.labels.tolist() == labels.tolist()
+    assert recording.channels == channels and set(recording.labels) == {" ".join(label.split())}
     np.testing.assert_allclose(recording.values, values, rtol=1e-8)
 
 

@@ -31,7 +31,14 @@ _CHANNELS: dict[str, Channel] = {
 
 
 def is_asl(table: Table) -> bool:
-    return {"user_id", *_CHANNELS} <= set(table.names)
+    return {_bare(name) for name in ("user_id", *_CHANNELS)} <= set(map(_bare, table.names))
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+_SPELLINGS = {_bare(name): item for header, item in _CHANNELS.items() for name in (header, item.name)}
 
 
 def kind_of_sign(sign: str) -> Kind:
@@ -40,8 +47,7 @@ def kind_of_sign(sign: str) -> Kind:
 
 def asl_contents(table: Table, options: ReadOptions) -> Contents:
     """One file's takes. The same columns under our names, or without a clock, are read too."""
-    spellings = {name.lower(): item for header, item in _CHANNELS.items() for name in (header, item.name)}
-    known = {name: spellings[name.lower()] for name in table.names if name.lower() in spellings}
+    known = {name: item for name in table.names if (item := _SPELLINGS.get(_bare(name)))}
     if "time" not in find_roles(table.names, options)[0] and options.rate_hz is None:
         options = options.model_copy(update={"rate_hz": _RATE_HZ})
     contents = table_contents(table, options, known)

@@ -8,18 +8,20 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel
+from glovelearn.core.units import SI_UNITS
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.cells import is_number, split_cells
 from glovelearn.readers.tables.source import MAX_LINE
 from glovelearn.readers.tables.text_table import text_table
+from glovelearn.readers.unit_names import known_unit
 from glovelearn.readers.writing import FORMAT_VERSION, LABEL, TIME, TITLE, channels_named_by, unguarded
 
 _TITLE_LINE = re.compile(rf'"?{TITLE} (\d{{1,9}})([^\n,;\t"]*)')
 _STATED = re.compile(r"(\d{1,9})=([^/]*)/([^/]*)/([^/]*)/([^/]*)/([^/]*)")
 # The file states its own layout, whatever the files that a model was trained on looked like.
-_STILL_APPLY = {"kind", "bad_rows", "channels", "meaning", "units", "scale", "rate_hz"}
+_STILL_APPLY = {"kind", "bad_rows", "missing", "cut_at", "channels", "meaning", "units", "scale", "rate_hz"}
 
 
 def is_own(text: str) -> bool:
@@ -47,16 +49,19 @@ def own_contents(text: str, source: str, options: ReadOptions) -> Contents:
     plain = ReadOptions(**kept, header=True, label_column=LABEL if options.label_column else None)
     table = text_table(text[text.find("\n") :], source, plain)
     headers = [unguarded(name) for name in table.names]
-    first, last = int(headers[0] == TIME), len(headers) - int(headers[-1] == LABEL)
+    first, last = int(headers[0].lower() == TIME), len(headers) - int(headers[-1].lower() == LABEL)
     stated = {}
     for word in title[2].split():
         if match := _STATED.fullmatch(word):
             stated[first + int(match[1])] = Channel(*map(unquote, match.groups()[1:]))
     known = {}
     for column, channel in enumerate(channels_named_by(headers[first:last]), first):
-        # Neither holds for a column such as `subject` that was added later, so it keeps its role.
-        if meant := stated.get(column, channel):
-            known[headers[column]] = meant
+        # A column of subjects or remarks that was added later is read as in any table.
+        if column in stated:
+            known[headers[column]] = stated[column]
+        elif channel and not table.is_text(column):
+            is_si = channel.quantity in SI_UNITS and known_unit(channel.unit) == SI_UNITS[channel.quantity]
+            known[headers[column]] = replace(channel, unit=SI_UNITS[channel.quantity]) if is_si else channel
     contents = table_contents(replace(table, names=headers), plain, known, verbatim=True)
     tags = dict(contents.tags)
     if "label" in tags:

@@ -13,7 +13,8 @@ from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.unit_names import known_unit
 
-_SIGNAL = re.compile(r"(?:Shimmer_?([0-9A-Z]{4})[_ ])?(.+?)[_ ](CAL|UNCAL|RAW)")
+_SIGNAL = re.compile(r"(?:Shimmer[_ ]?([0-9A-Z]{4})[_ ])?(.+?)[_ ](CAL|UNCAL|RAW)", re.IGNORECASE)
+_WIDE_RANGE = re.compile(r"[_ ]WR[_ ]|Wide Range", re.IGNORECASE)
 _TEN_COLUMNS = [
     "timestamp (ms)",
     *(
@@ -26,10 +27,10 @@ _LOST_DECIMALS = 9  # a step of 19531250000 is 19.53125 ms
 
 
 def is_shimmer(table: Table) -> bool:
-    names = [split_unit(name)[0] for name in table.names]
-    return 2 * sum(_SIGNAL.fullmatch(name) is not None for name in names) > len(names) or _lost_its_mark(
-        table
-    )
+    # A home-made `flex_raw` is no Shimmer signal: those have the ending in capitals, or the device's id.
+    signals = [match for name in table.names if (match := _SIGNAL.fullmatch(split_unit(name)[0]))]
+    own = sum(bool(match[1]) or (match[3].isupper() and not match[2].isupper()) for match in signals)
+    return 2 * own > len(table.names) or _lost_its_mark(table)
 
 
 def shimmer_contents(table: Table, options: ReadOptions) -> Contents:
@@ -69,20 +70,18 @@ def _with_our_names(table: Table) -> Table:
     """Name signals alike in every export, without the device's id unless there are several."""
     parts = [split_unit(name) for name in table.names]
     signals = {column: match for column, (name, _) in enumerate(parts) if (match := _SIGNAL.fullmatch(name))}
-    calibrated = {match.group(1, 2) for match in signals.values() if match[3] == "CAL"}
+    calibrated = {match.group(1, 2) for match in signals.values() if match[3].upper() == "CAL"}
     devices = {match[1] for match in signals.values()}
-    wide_range = {match[1] for match in signals.values() if re.search("_WR_|Wide Range", match[2])}
+    wide_range = {match[1] for match in signals.values() if _WIDE_RANGE.search(match[2])}
     names, twins = list(table.names), set()
     for column, match in signals.items():
-        device, signal, state = match.groups()
+        device, signal, state = match[1], match[2], match[3].upper()
         if state != "CAL" and (device, signal) in calibrated:
             twins.add(column)
         channel = recognised([signal])[0]
         name = "_".join(words_of(signal))
         if channel.quantity in ("acc", "gyr", "mag"):
-            is_second = (
-                channel.quantity == "acc" and device in wide_range and not re.search("WR|Wide", signal)
-            )
+            is_second = channel.quantity == "acc" and device in wide_range and not _WIDE_RANGE.search(signal)
             name = f"{channel.sensor + '_' if is_second else ''}{channel.quantity}_{channel.axis}"
         unit = parts[column][1]
         if known_unit(unit) == "":

@@ -9,9 +9,9 @@ SPACES = " "  # as a separator: any run of white space
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
 _MISSING = {"", "-", "--", "?", "na", "n/a", "null", "none", "ovf", "missing"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_WHOLE = r"(?:\d+|\d{1,3}(?:[.,\u00a0\u202f]\d{3}){1,6})"
 _NUMBER = re.compile(
-    r"[-+−]?(?:(?:\d[\d.,\u00a0\u202f]{0,40}(?<=\d)\.?|\d\.?|[.,]\d{1,40})(?:e[-+]?\d+)?|nan|inf|infinity)",
-    re.I,
+    rf"[-+−]?(?:(?:{_WHOLE}(?:[.,]\d+|\.)?|[.,]\d+)(?:e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE
 )
 _STARTS_AS_NUMBER = re.compile(r"[-+−(]?[.,]?\d")
 _CLOCK = re.compile(

@@ -73,7 +73,7 @@ def find_dialect(text: str, source: str, options: ReadOptions) -> Dialect:
     hint = _EXCEL_HINT.match(text)
     if options.separator:
         candidates = [_NAMED.get(options.separator, options.separator)]
-    elif hint and hint[1] in SEPARATORS:
+    elif hint and hint[1] in SEPARATORS and hint[1] in "".join(lines):
         candidates = [hint[1]]
     else:
         candidates = [mark for mark in SEPARATORS if 4 * sum(mark in line for line in lines) >= len(lines)]
@@ -91,7 +91,7 @@ def find_dialect(text: str, source: str, options: ReadOptions) -> Dialect:
 
 
 def _best_split(lines: list[str], candidates: list[str], source: str) -> tuple[str, list[list[str]]]:
-    """The separator that leaves the fewest cells with several numbers in them, and the usual rows."""
+    """The separator that leaves the fewest numbers together in cells, and the usual rows."""
     splits = []
     for separator in candidates:
         rows = [split_cells(line, separator) for line in lines]
@@ -104,16 +104,17 @@ def _best_split(lines: list[str], candidates: list[str], source: str) -> tuple[s
             splits.append((separator, rows))
     if len(splits) > 1:
         most = max(len(rows) for _, rows in splits)
-        splits.sort(key=lambda split: (2 * len(split[1]) < most, sum(map(_is_unsplit, split[1][-1]))))
+        splits.sort(key=lambda split: (2 * len(split[1]) < most, sum(map(_unsplit, split[1][-1]))))
     return splits[0] if splits else ("", [])
 
 
-def _is_unsplit(cell: str) -> bool:
+def _unsplit(cell: str) -> int:
+    """How many numbers stand in a cell that should hold one."""
     if is_value(cell):
-        return False
+        return 0
     pieces = re.split(r"[\s;|]+|,(?!\d)", cell.strip())
     numbers = sum(map(is_number, re.split(r"[\s,;|]+", cell.strip())))
-    return numbers > 1 or (numbers == 1 and "" in pieces)
+    return numbers if numbers > 1 or "" in pieces else 0
 
 
 def _decimal_mark(text: str, rows: list[list[str]], separator: str, source: str) -> str:

@@ -24,6 +24,7 @@ from glovelearn.readers.unit_names import known_unit
 
 MAX_LINES_ABOVE = 10_000
 _MAX_HEADER_ROWS = 5
+_WRAPPED = re.compile(r'(?:[^"\n]|"[^"]{0,200}")*+$', re.MULTILINE)
 _SAYS_NOTHING = re.compile(r'[\s,;|]*|"?sep=.*|#.*|//.*|```\w*', re.IGNORECASE)
 
 
@@ -53,9 +54,8 @@ def find_header(text: str, dialect: Dialect, kinds: list[str], source: str, opti
     block = _header_block(above, dialect) if options.header is not False else []
     if block:
         last = block[-1][0]
-        header = Header(
-            _names([cells for _, cells in block]), last.start + len(last.text) + 1, last.number + 1
-        )
+        next_line = last.number + last.text.count("\n") + 1
+        header = Header(_names([cells for _, cells in block]), last.start + len(last.text) + 1, next_line)
         header.own_lines = [line.text.strip() for line, _ in block]
         skipped = [line for line in above if line.number < block[0][0].number]
     else:
@@ -78,9 +78,19 @@ def find_header(text: str, dialect: Dialect, kinds: list[str], source: str, opti
     return header
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _lines(text: str, dialect: Dialect) -> Iterator[_Line]:
+    """A header whose cells were wrapped in a spreadsheet counts as one line."""
+    end = 0
     for number, match in enumerate(re.finditer(r"(?m)^.*", text), 1):
-        yield _Line(number, match.start(), match[0])
+        line = match[0]
+        wrapped = (
+            _WRAPPED.match(text, match.start()) if line.count('"') % 2 and match.start() >= end else None
+        )
+        if wrapped and len(split_cells(wrapped[0], dialect.separator)) == dialect.cells:
+            line = wrapped[0]
+        if match.start() >= end:
+            end = match.start() + len(line)
+            yield _Line(number, match.start(), line)
 
 
 def _lines_above(
@@ -88,7 +98,7 @@ def _lines_above(
 ) -> tuple[list[_Line], _Line]:
     above: list[_Line] = []
     header_due = options.header is True
-    for line in islice(_lines(text), MAX_LINES_ABOVE):
+    for line in islice(_lines(text, dialect), MAX_LINES_ABOVE):
         cells = split_cells(line.text, dialect.separator)
         if len(cells) >= dialect.filled and not line.text.startswith(("# ", "//")):
             if not header_due and _is_row(cells, dialect, kinds, options):
@@ -105,6 +115,8 @@ def _is_row(cells: list[str], dialect: Dialect, kinds: list[str], options: ReadO
     values = [cell for cell in due if is_value(cell)]
     if not values:
         return bool(due) and cells in ([cell.strip() for cell in row] for row in dialect.rows)
+    if options.header is not False and sum(_known_names([cell]) for cell in due if cell not in values) > 1:
+        return False  # names, beside columns that are named by numbers
     if options.header is not False and _counts_up(values, 2):
         # Columns named 0, 1, 2, as pandas writes them.
         named = len(values) < len(due) or any(role_by_name(cell) for cell in cells[:-1] if not is_value(cell))

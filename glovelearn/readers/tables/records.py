@@ -3,7 +3,6 @@
 import json
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,17 +11,14 @@ import numpy as np
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
-from glovelearn.readers.tables.cells import is_clock, is_missing, is_number, parse_number
+from glovelearn.readers.tables.cells import is_clock, is_missing, parse_number
 from glovelearn.readers.tables.dialect import sampled_lines
+from glovelearn.readers.tables.pairs import holds_numbers, line_pairs, whole_frames
 from glovelearn.readers.tables.source import MAX_LINE, check_line_lengths, check_width
 from glovelearn.readers.tables.table import Table, column_names
 
 Record = dict[str, Any]
 
-_KEY = r"[^\W\d][\w.\[\]]{0,60}(?: ?\([^()]{1,20}\))?"
-# A value runs up to the next key.
-_PAIR = re.compile(rf"(?:^|(?<=[\s,;|>]))({_KEY}) ?[:=]")
-_BETWEEN = " \t,;|>"
 _MAX_SPARSENESS = 20
 
 
@@ -31,8 +27,10 @@ def record_parser(text: str) -> Callable[[str], Record] | None:
     sample = [line[:MAX_LINE] for line in sampled_lines(text)]
     if 2 * sum(line.lstrip().startswith("{") for line in sample) > len(sample):
         return _json_record
-    if 2 * sum(_holds_numbers(_pairs(line)) for line in sample if ":" in line or "=" in line) > len(sample):
-        return _pairs
+    if 2 * sum(holds_numbers(line_pairs(line)) for line in sample if ":" in line or "=" in line) > len(
+        sample
+    ):
+        return line_pairs
     return None
 
 
@@ -40,6 +38,12 @@ def record_table(text: str, source: str, options: ReadOptions) -> Table | None:
     """None if the text is not made of records."""
     if re.match(r"\s*\[\s*\{", text):
         return _table(dict(enumerate(_json_array(text, source), 1)), [], source, options)
+    if _is_json_document(text):
+        raise GloveError(
+            "is one JSON document, whose layout cannot be known.",
+            source,
+            'Save it as JSON Lines: one object such as {"time": 0.02, "ax": 1.5} for each frame.',
+        )
     parse = record_parser(text)
     if parse is None:
         return None
@@ -50,21 +54,16 @@ def record_table(text: str, source: str, options: ReadOptions) -> Table | None:
         if line.strip() and not line.startswith(("#", "//", "```"))
     }
     records = {number: parse(line) for number, line in lines.items()}
-    if parse is _pairs:
-        # Unlike JSON, a line of pairs does not show where it was cut, except by the keys that it lacks.
-        votes = Counter(frozenset(record) for record in records.values() if _holds_numbers(record))
-        usual = max(votes, key=lambda keys: votes[keys] * len(keys))
-        broken = [
-            number for number, record in records.items() if record.keys() != usual and record.keys() & usual
-        ]
-        records = {number: record for number, record in records.items() if record.keys() == usual}
-        if not text.endswith("\n") and "" in records.get(max(lines), {}).values():
-            del records[max(lines)]
+    if parse is line_pairs:
+        if not text.endswith("\n") and "" in records[max(lines)].values():
+            records[max(lines)] = {}
+        records, used, broken = whole_frames(records)
     else:
         broken = [
             number for number, record in records.items() if not record and set("{}") & set(lines[number])
         ]
         records = {number: record for number, record in records.items() if record}
+        used = list(records)
     if not records:
         raise GloveError("no line is a whole record.", source, "Write one JSON object on each line.")
     first, last = min(records), max(records)
@@ -75,29 +74,24 @@ def record_table(text: str, source: str, options: ReadOptions) -> Table | None:
             f"{source}, line {damaged[0]}",
             "The line looks cut off. Remove it, or set data.bad_rows: skip.",
         )
-    skipped = [number for number in lines if number not in records]
+    skipped = sorted(lines.keys() - set(used))
     notes = [
-        f"line {number}: skipped, with {len(skipped) - 1} more that are no whole record."
-        for number in skipped[:1]
+        f"line {number}: skipped, as it is no whole record ({len(skipped)} in all)." for number in skipped[:1]
     ]
     return _table(records, notes, source, options)
 
 
-def _pairs(line: str) -> Record:
-    start, *pieces = _PAIR.split(line)
-    record = {key: value.strip(_BETWEEN) for key, value in zip(pieces[::2], pieces[1::2], strict=True)}
-    # Values before the first key, or a key that comes twice, would be lost.
-    is_whole = 2 * len(record) == len(pieces) and not re.search(r"\d", start)
-    return record if is_whole else dict.fromkeys(["", *record], "")
-
-
-def _holds_numbers(record: Record) -> bool:
-    return any(map(is_number, record.values()))
+def _is_json_document(text: str) -> bool:
+    """An object laid out over many lines, or a single one whose lists are too long for one frame."""
+    if re.match(r'\s*\{[ \t]*\n\s*"', text):
+        return True
+    is_one_object = text[:100].lstrip().startswith("{") and "\n" not in text.strip()
+    return is_one_object and any(re.search(r"_\d\d\d?(_|$)", key) for key in list(_json_record(text))[32:])
 
 
 def _json_record(line: str) -> Record:
     try:
-        record = json.loads(line.rstrip(","))
+        record = json.loads(re.sub(r", ?\}$", "}", line.rstrip(",")))
         return dict(_flattened(record, "")) if isinstance(record, dict) else {}
     except (ValueError, RecursionError):
         return {}

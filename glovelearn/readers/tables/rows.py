@@ -56,9 +56,7 @@ class RowReader:
             notes.append(f"line {self.restarts[0]}: the header comes again, and was skipped.")
         if self._messages:
             line, message = self._messages[0]
-            notes.append(
-                f"line {line}: skipped {message[:40]!r}, and {len(self._messages) - 1} more messages."
-            )
+            notes.append(f"line {line}: skipped the message {message[:40]!r} ({len(self._messages)} in all).")
         return (
             lines,
             [np.concatenate(parts) for parts in zip(*(block[1] for block in blocks), strict=True)],
@@ -216,5 +214,5 @@ class RowReader:
                 f"The line looks {look}. Remove it, or set data.bad_rows: skip.",
             )
         if damaged:
-            notes.append(f"line {damaged[0]}: skipped as a bad row, with {len(damaged) - 1} more.")
+            notes.append(f"line {damaged[0]}: skipped as a bad row ({len(damaged)} in all).")
         return notes

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from glovelearn.core.errors import GloveError
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
@@ -18,7 +20,8 @@ from glovelearn.readers.tables.source import check_line_lengths, check_width
 from glovelearn.readers.tables.table import Table, column_names
 
 MONITOR_CLOCK = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ", re.MULTILINE)
-BRACKETED = re.compile(r"^[ \t]*[\[(<](.*)[\])>],?[ \t]*$", re.MULTILINE)
+# Python's way to print a line of bytes counts as brackets.
+BRACKETED = re.compile(r"^[ \t]*(?:[\[(<]|b')(.*?)(?:[\])>]|(?:\\r)?(?:\\n)?'),?[ \t]*$", re.MULTILINE)
 _SUMMARY = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
@@ -34,6 +37,8 @@ def text_table(text: str, source: str, options: ReadOptions) -> Table:
     sample = sampled_lines(text)
     if 2 * sum(BRACKETED.match(line) is not None for line in sample) > len(sample):
         text = BRACKETED.sub(r"\1", text)
+    if all(line.endswith(";") and line.count(";") == 1 < line.count(",") for line in sample[1:-1] or [""]):
+        text = re.sub(r"(?m);$", "", text)  # it ends each line, and separates nothing
     if options.transposed:
         text, options = _transposed(text, source, options), options.model_copy(update={"separator": "tab"})
     return _delimited(text, source, options).noted(*notes)
@@ -81,7 +86,17 @@ def _delimited(text: str, source: str, options: ReadOptions) -> Table:
         tuple(reader.restarts),
         (*header.notes, *notes),
     )
+    if header.start == 0 and _lacks_digits(table, 0, columns[0][0], columns[0][1:]):
+        table = table.with_rows(slice(1, None)).noted("line 1: skipped a half line.")
     return _without_false_last_row(table, ends_well=text.endswith("\n"))
+
+
+def _lacks_digits(table: Table, column: int, value: float, others: np.ndarray) -> bool:
+    """Whether a capture starts or ends inside a reading: it is far shorter than all the others."""
+    if table.is_text(column) or len(others) < 10 or table.not_numbers or not 0 < value < others[0] / 2:
+        return False
+    is_clock = np.mean(others[1:] >= others[:-1]) > 0.9
+    return not is_clock and value % 1 == 0 and 10 ** len(f"{value:.0f}") <= others.min() > 2 * value
 
 
 def _without_false_last_row(table: Table, *, ends_well: bool) -> Table:
@@ -106,6 +121,8 @@ def _without_false_last_row(table: Table, *, ends_well: bool) -> Table:
         )
         if is_cut_word or last in ("-", "+", "."):
             reason = "a half line"
+    elif not ends_well and _lacks_digits(table, -1, table.columns[-1][-1], table.columns[-1][:-1]):
+        reason = "a half line"
     if reason is None:
         return table
     shorter = table.with_rows(slice(-1)).noted(f"line {line}: skipped {reason}.")

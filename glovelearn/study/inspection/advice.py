@@ -7,41 +7,54 @@ from typing import Any
 import numpy as np
 
 from glovelearn.core.dataset import Dataset
-from glovelearn.core.errors import GloveError, listing
+from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.readers.contents import Take
-from glovelearn.readers.folders import match_pattern
+from glovelearn.study.inspection.cleaning import settle_channels, settle_files
 from glovelearn.study.inspection.diagnoses import joined, likely_units
 from glovelearn.study.inspection.survey import Survey
 
 FOLDS = 5
 LONGEST_GESTURE_SECONDS = 15
 LONGEST_GESTURE_FRAMES = 1500  # where there is no clock
+_SHORTEST_TAKE = 10  # frames
+_LEAST_FOR_BLOCKS = _SHORTEST_TAKE * FOLDS
 MOST_WINDOWS = 4000  # keeps the first run to a minute or two
 
 
 def settle_reading(found: Survey) -> None:
     """Add the keys without which the folder could not be read as one data set, or would be misread."""
-    pattern = found.data.get("pattern") or "**/*"
-    damaged = [name for name in found.damaged if match_pattern(pattern, name) is not None]
-    if damaged and "bad_rows" not in found.data:
-        lenient = Survey(found.root, found.data | {"bad_rows": "skip"})
-        lenient.read(damaged)
-        if lenient.files:
-            found.assume("bad_rows", "skip", f"Skipping the damaged rows of {listing(lenient.files, 3)}.")
-            found.files |= lenient.files
+    settle_files(found)
+    _settle_breaks(found)
+    settle_channels(found)
     recordings = [contents.recording for contents in found.files.values()]
     formats = {recording.format for recording in recordings}
     if len(formats) == 1:
         found.assume("format", formats.pop())
-    shared = set.intersection(*(set(recording.names) for recording in recordings))
-    others = sorted({name for recording in recordings for name in recording.names} - shared)
-    if others and len(shared) > len(others):
-        kept = [name for name in recordings[0].names if name in shared]
-        found.assume("channels", kept, f"Left out {listing(others, 6)}, which some files lack.")
     alike = [recording for recording in recordings if recording.channels == recordings[0].channels]
     if units := likely_units(joined(alike[:: len(alike) // 200 + 1])):
         found.assume("units", units, "The files do not state these units; the values suggest them.")
+
+
+def _settle_breaks(found: Survey) -> None:
+    """Cut where that gives several takes of like length. A stall of the radio link does not."""
+    names = list(found.files)[:: len(found.files) // 6 + 1]
+    if "cut_at" in found.data or any("take" in found.files[name].tags for name in names):
+        return
+    before = sum(len(found.files[name].takes()) for name in names)
+    for sign, words in (
+        ("other_line", "an empty row, a message or a header"),
+        ("pause", "a pause or restart"),
+    ):
+        trial = Survey(found.root, found.data | {"cut_at": sign})
+        trial.read(names)
+        lengths = [len(take.recording) for contents in trial.files.values() for take in contents.takes()]
+        if len(lengths) >= 2.5 * before:
+            short, long = np.percentile(lengths, [15, 85])
+            if short >= _SHORTEST_TAKE and long < 3 * short:
+                found.assume("cut_at", sign, f"A new take starts after {words}.")
+                found.read(list(found.files))
+                return
 
 
 def settle_samples(found: Survey) -> None:
@@ -72,7 +85,8 @@ def settle_samples(found: Survey) -> None:
     # Rows of one hold are near copies, so they are samples only where they cannot be told apart in time.
     grouped = any(len({take.tags.get(tag) for take in takes}) > 1 for tag in ("subject", "session"))
     loose_rows = not first.recording.timed and "take" not in first.tags and (grouped or fewest < FOLDS)
-    if in_column and (length < 4 or (held and loose_rows and found.data.get("format") == "table")):
+    are_rows = (held and loose_rows) or (typical == 1 and length < _LEAST_FOR_BLOCKS)
+    if in_column and (length < 4 or (are_rows and found.data.get("format") == "table")):
         found.assume("kind", "static", "Took each row for one posture.")
     elif length == 1 or (held and not in_column):
         found.assume("kind", "static", "Took each take for one posture, as the hand hardly moves within it.")
@@ -85,7 +99,7 @@ def settle_samples(found: Survey) -> None:
 def _settle_windows(found: Survey, takes: Sequence[Take], length: float, is_alone: bool) -> None:
     rate = takes[0].recording.rate_hz
     longest = LONGEST_GESTURE_SECONDS * rate if rate else LONGEST_GESTURE_FRAMES
-    if length <= longest and not (is_alone and length >= 10 * FOLDS):
+    if length <= longest and not (is_alone and length >= _LEAST_FOR_BLOCKS):
         return
     frames = 2 * rate if rate else 100
     frames = int(min(frames, length / FOLDS / 2) if is_alone else frames)
@@ -112,7 +126,8 @@ def _are_held(takes: Sequence[Recording]) -> bool:
     total = between + np.mean([np.mean(values**2, axis=0) for values in centred], axis=0) + 1e-30
     # Noise is unrelated from frame to frame, so only motion is left in this product.
     motion = np.mean([np.mean(values[1:] * values[:-1], axis=0) for values in centred], axis=0)
-    return bool((motion / total).max() < 0.05 and (between / total).max() > 0.2)
+    chance = 3 / np.sqrt(sum(map(len, some)))
+    return bool((motion / total).max() < max(0.05, min(chance, 0.35)) and (between / total).max() > 0.2)
 
 
 def is_unnamed_emg(dataset: Dataset) -> bool:

@@ -79,6 +79,10 @@ def likely_units(recording: Recording) -> dict[str, str]:
         fits = [not stated and _holds_gravity(lengths, gravity) for _, stated, lengths in accelerometers]
         if fits and all(fits):
             units["acc"] = unit
+    # Beside an accelerometer in physical units, the gyroscope is not in counts either.
+    speeds = [lengths for _, stated, lengths in _vectors(recording, "gyr") if not stated]
+    if "acc" in units and speeds and FASTEST_HAND < np.percentile(np.concatenate(speeds), 98) < 2100:
+        units["gyr"] = "deg/s"
     angles = [column for column, item in enumerate(recording.channels) if item.quantity == "euler"]
     if angles and not any(recording.channels[column].unit for column in angles):
         largest = np.abs(np.nan_to_num(recording.values[:, angles])).max()

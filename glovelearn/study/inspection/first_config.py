@@ -12,14 +12,16 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import check_choice, listing
 from glovelearn.core.settings import validated
 from glovelearn.core.yaml_file import parse_yaml
+from glovelearn.pipeline.defaults import default_steps
 from glovelearn.readers.folders import recording_files
 from glovelearn.study.config import Config
 from glovelearn.study.experiment import load_data
 from glovelearn.study.inspection.advice import chosen_split, is_unnamed_emg, settle_reading, settle_samples
+from glovelearn.study.inspection.cleaning import settle_holes
 from glovelearn.study.inspection.survey import survey
 from glovelearn.study.splits import make_split
 
-_KEY_ORDER = ("format", "path", "test_path", "pattern", "files", "parts", "label_column", "kind")
+_KEY_ORDER = ("format", "path", "test_path", "pattern", "files", "exclude", "parts", "label_column", "kind")
 _PACKAGE = Path(__file__).resolve().parents[2]
 
 
@@ -45,13 +47,6 @@ def _examples_folder() -> Path:
     return _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
 
 
-def first_model(dataset: Dataset, of_vectors: bool) -> dict[str, Any]:
-    """The model that a first config names."""
-    if len(dataset) > 10_000:  # a kernel grows with the square of this
-        return {"name": "elm"}
-    return {"name": "kernel_elm", "kernel": "rbf" if of_vectors else "dtw_rbf"}
-
-
 def config_for(recordings: str | Path, config_folder: str | Path = ".", **stated: Any) -> FirstConfig:
     """A config for the folder or file `recordings`, to be saved in `config_folder`.
 
@@ -63,6 +58,7 @@ def config_for(recordings: str | Path, config_folder: str | Path = ".", **stated
     found.data |= stated
     settle_reading(found)
     settle_samples(found)
+    has_dropouts = settle_holes(found)
     found.files.clear()
     found.assume("path", str(path), *choice)
     if test_path:
@@ -72,10 +68,14 @@ def config_for(recordings: str | Path, config_folder: str | Path = ".", **stated
     notes = {f"data.{key}": reasons for key, reasons in found.notes.items()}
 
     dataset, _ = load_data(validated(Config, sections | {"model": {}}))
+    model = {"name": "auto"}
     if is_unnamed_emg(dataset):
         sections["steps"] = ["emg_features", "standardize"]
         notes["steps"] = ["Took the channels for raw EMG, as they swing about a fixed level like noise."]
-    sections["model"] = first_model(dataset, of_vectors=dataset.kind == "static" or "steps" in sections)
+    if has_dropouts:
+        sections["steps"] = ["fill_gaps", *(sections.get("steps") or default_steps(dataset, model))]
+        notes.setdefault("steps", []).append("`fill_gaps` bridges the short runs of missing values.")
+    sections["model"] = model
     fixed = ({"split": "holdout"}, "Scoring on the test set.")
     sections["evaluation"], meaning = fixed if "test_path" in data else chosen_split(dataset)
     notes["evaluation"] = [meaning]
@@ -157,14 +157,17 @@ def _lines(section: dict[str, Any], notes: dict[str, list[str]], path: tuple[str
         for reason in notes.get(".".join((*path, key)), []):
             lines += _comment(reason, indent)
         if isinstance(value, dict) and value:
-            lines += [f"{indent}{_scalar(key)}:", *_lines(value, notes, (*path, key))]
+            lines += [f"{indent}{_inline(key)}:", *_lines(value, notes, (*path, key))]
         else:
-            written = f"[{', '.join(map(_scalar, value))}]" if isinstance(value, list) else _scalar(value)
-            lines.append(f"{indent}{_scalar(key)}: {written}")
+            lines.append(f"{indent}{_inline(key)}: {_inline(value)}")
     return lines
 
 
-def _scalar(value: Any) -> str:
+def _inline(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(key)}: {_inline(item)}" for key, item in value.items()) + "}"
     if not isinstance(value, str):
         return json.dumps(value)
     is_word = re.fullmatch(r"[^\W\d]\w+", value) and value.lower() not in ("no", "yes", "on", "off")

@@ -8,6 +8,7 @@ from glovelearn.study.inspection.words import gesture_share, hinted_role
 
 _SEPARATOR = r"[\s_\-.,()\[\]#+]+"
 _NUMBERED = re.compile(r"([^\W\d_]*)(\d+(?:T\d+Z?)?)")
+_COUNTED = re.compile(r"(.*[^\W\d_])((?:[ _-]?\(?\d+\)?)?)")
 _DATE = r"(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
 _TOKEN = re.compile(rf"(?:(?<!\d){_DATE}(?!\d)|(?!{_SEPARATOR}).)+")
 
@@ -84,12 +85,12 @@ def _split_off(names: list[str], side: int, in_folder: bool) -> Cut | None:
     if len(cuts) == len(names) and all(cut[1].endswith(separator) for cut in cuts):
         starts = [start + own.removesuffix(separator) for start, own, _ in cuts]
         return starts, separator, [cut[2] for cut in cuts]
-    # wave1, wave2, fist1: a counter without a separator.
-    counted = [re.fullmatch(r"(.*[^\W\d_])(\d+)", name) for name in names]
-    if side == -1 and not in_folder and all(counted):
-        stems = [match[1] for match in counted if match]
-        if 1 < len(set(stems)) < len(set(names)):
-            return stems, "", [match[2] for match in counted if match]
+    # wave1, wave2, fist1: a counter without a separator. Or wave, wave (1), as copies are named.
+    counted = [match for name in names if (match := _COUNTED.fullmatch(name))]
+    stems = [match[1] for match in counted]
+    if side == -1 and not in_folder and len(counted) == len(names) and 1 < len(set(stems)) < len(set(names)):
+        # As wide as what they stand for; a missing counter gets a width that no other has.
+        return stems, "", [re.sub(r"\D", "0", match[2]) or "0" * 20 for match in counted]
     return None
 
 

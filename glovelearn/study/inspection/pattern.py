@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from glovelearn.core.errors import listing
+from glovelearn.readers.folders import match_pattern
 from glovelearn.study.inspection.path_fields import Field, Piece, pieces_of
 from glovelearn.study.inspection.words import gesture_share
 
@@ -41,6 +42,38 @@ def path_meaning(
     ending = endings.pop() if len(endings) == 1 else ".*"
     files = _labels_before_counters(pieces, ending)
     return PathMeaning(_spelled(pieces) + ending, files, notes)
+
+
+def literal(text: str) -> str:
+    """A pattern that fits `text`, though it may hold the signs that patterns use."""
+    return re.sub(r"[*?{}\\]", "?", text)
+
+
+def _labels_in(pattern: str, paths: Sequence[str]) -> list[str]:
+    return [tags.get("label", "") for path in paths if (tags := match_pattern(pattern, path)) is not None]
+
+
+def at_any_depth(pattern: str, paths: Sequence[str]) -> str:
+    """Allow for extra folders, such as one wearer's second day, if that adds takes but no labels."""
+    labels, levels = _labels_in(pattern, paths), pattern.split("/")
+    for place in reversed(range(len(levels)) if len(labels) < len(paths) and "{label}" in pattern else []):
+        wider = "/".join([*levels[:place], "**", *levels[place:]])
+        more = _labels_in(wider, paths)
+        if place and len(more) > len(labels) and set(more) == set(labels):
+            return wider
+    return pattern
+
+
+def one_spelling(pattern: str, paths: Sequence[str]) -> dict[str, str]:
+    """`data.files` that make `Wave` and `wave` one label. Patterns ignore case; letters may differ by it."""
+    labels = Counter(_labels_in(pattern, paths))
+    usual = {label.lower(): label for label, _ in reversed(labels.most_common())}
+    if len(usual) == len(labels) or min(map(len, labels)) < 2:
+        return {}
+    return {
+        re.sub(r"\{\w+\}", "*", pattern.replace("{label}", literal(label))): label
+        for label in sorted(usual.values(), key=lambda label: (len(label), label))
+    }
 
 
 def _without_repeats(fields: list[Field]) -> list[Field]:
@@ -108,7 +141,7 @@ def _spans(item: Field, labels: Sequence[frozenset[str]] | None) -> bool:
         return item.hint is not None or item.in_folder
     seen: dict[str, set[str]] = {}
     for value, own in zip(item.values, labels, strict=True):
-        seen.setdefault(value, set()).update(own)
+        seen.setdefault(value, set()).update(map(str.lower, own))
     counts = Counter(label for own in seen.values() for label in own)
     is_shared = sum(count > 1 for count in counts.values()) > len(counts) / 2
     return is_shared and sum(map(len, seen.values())) / len(seen) >= max(1.5, len(counts) / 2)
@@ -135,7 +168,7 @@ def _spelled(pieces: Sequence[Piece]) -> str:
     texts = []
     for piece in pieces:
         if isinstance(piece, str):
-            texts.append(re.sub(r"[*?{}\\]", "?", piece))
+            texts.append(literal(piece))
         elif piece.role is None:
             texts.append("*")
         else:

@@ -12,11 +12,11 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.progress import progress
 from glovelearn.core.settings import validated
 from glovelearn.readers.contents import Contents, Take
-from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.folders import match_pattern, matches_any, recording_files
 from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
-from glovelearn.study.inspection.pattern import path_meaning
+from glovelearn.study.inspection.pattern import at_any_depth, one_spelling, path_meaning
 from glovelearn.study.inspection.words import SENSOR_WORDS
 
 _PUBLISHED_PATTERNS = {
@@ -77,6 +77,7 @@ def survey(path: Path, stated: dict[str, Any]) -> Survey:
     found = Survey(path if path.is_dir() else path.parent, dict(stated))
     paths = recording_files(path) if path.is_dir() else [path]
     names = [item.relative_to(found.root).as_posix() for item in paths]
+    names = [name for name in names if not matches_any(found.options.exclude, name)]
     if not names:
         raise GloveError("holds no recordings.", path, "They are files such as .csv, .txt, .tsv or .xlsx.")
     _find_parts(found, names)
@@ -84,11 +85,41 @@ def survey(path: Path, stated: dict[str, Any]) -> Survey:
     found.read([name for name in names if not parts or name.endswith(parts[0])])
     if not found.files:
         raise next(iter(found.damaged.values()), GloveError("holds no file that data.parts names.", path))
+    _drop_constant_label(found)
     _find_label_column(found)
     if path.is_dir():
         _find_pattern(found)
         _keep_matching(found)
+    _find_unusual_label_column(found)
     return found
+
+
+def _drop_constant_label(found: Survey) -> None:
+    """A word that starts every line of every file, such as DATA, is no label."""
+    columns = [contents.tags.get("label", np.array([""])) for contents in found.files.values()]
+    labels = {label for column in columns for label in np.unique(column).tolist()}
+    if len(columns) > 1 and len(labels) == 1 and labels != {""} and "label_column" not in found.data:
+        found.assume("label_column", "none", f"Every row says {labels.pop()}, so that is not the label.")
+        found.read(list(found.files))
+
+
+def _find_unusual_label_column(found: Survey) -> None:
+    """Where nothing else gives labels: the one column of words, or an outer one of a few whole numbers."""
+    first = next(iter(found.files.values()))
+    if "label_column" in found.data or len({take.tags.get("label") for take in found.takes()}) > 1:
+        return
+    names = list(first.text_columns)
+    for column in () if names else (-1, 0):
+        levels = np.unique(
+            np.concatenate([item.recording.values[:, column] for item in found.files.values()])
+        )
+        frames = sum(len(item.recording) for item in found.files.values())
+        is_few = 1 < len(levels) <= min(100, frames / 4) and (levels % 1 == 0).all()
+        if is_few and not first.recording.channels[column].quantity and len(first.recording.channels) > 1:
+            names.append(first.recording.names[column])
+    if len(names) == 1 and "label" not in first.tags:
+        found.assume("label_column", names[0], f"Took the column {names[0]} for labels.")
+        found.read(list(found.files))
 
 
 def _keep_matching(found: Survey) -> None:
@@ -162,6 +193,8 @@ def _find_pattern(found: Survey) -> None:
     if "label" in in_columns:
         labels = [frozenset(map(str, np.unique(contents.tags["label"]))) for contents in files.values()]
     meaning = path_meaning(list(files), labels, sorted(in_columns))
-    found.assume("pattern", meaning.pattern, *meaning.notes)
+    found.assume("pattern", at_any_depth(meaning.pattern, list(found.files)), *meaning.notes)
     if meaning.files:
         found.assume("files", meaning.files, "The label is the part of the name before the number.")
+    elif merged := one_spelling(found.data["pattern"], list(found.files)):
+        found.assume("files", merged, "Took labels that differ only in upper and lower case for one.")

@@ -110,6 +110,81 @@ def test_nothing_is_written_without_labels_or_over_a_config(cli, tmp_path):
     assert (tmp_path / "glovelearn.yaml").read_text() == "mine"
 
 
+def edit(path, line, cell, text):
+    rows = [row.split(",") for row in path.read_text().splitlines()]
+    for row in rows[line]:
+        row[cell] = text
+    path.write_text("".join(",".join(row) + "\n" for row in rows))
+
+
+def test_short_dropouts_are_filled(cli, tmp_path):
+    folder_of(tmp_path / "data", "{subject}/{label}/{take}.csv")
+    edit(tmp_path / "data/s1/wave/0.csv", slice(5, 8), 1, "")
+    experiment = started(cli, "data")
+    assert (experiment.config.steps[0], experiment.config.model["name"]) == ("fill_gaps", "auto")
+    assert {len(sample) for sample in experiment.dataset.samples} == {40}
+
+
+def test_what_cannot_be_mended_is_left_out_and_named(cli, tmp_path):
+    folder_of(tmp_path / "data", "{subject}/{label}/{take}.csv")
+    edit(tmp_path / "data/s1/wave/0.csv", slice(5, 35), 1, "nan")
+    edit(tmp_path / "data/s1/wave/1.csv", slice(1, None), 2, "inf")
+    (tmp_path / "data/s2/fist/{9}.csv").write_text("")
+    write(tmp_path / "data/s2/fist/8.csv", signals(0, 0), header="")
+    dataset = started(cli, "data").dataset
+    assert sorted(map(len, dataset.samples)) == [10] + [40] * 16
+    assert "Left out s2/fist/{9}.csv (is empty)." in (tmp_path / "glovelearn.yaml").read_text()
+
+
+def test_clocks_and_copies_of_the_label_do_not_become_channels(cli, tmp_path):
+    for seed, (label, take) in enumerate(np.ndindex(3, 3)):
+        extra = np.c_[np.arange(40), 700 + 20 * np.arange(40), np.full(40, label)]
+        write(
+            tmp_path / f"data/{LABELS[label]}/{take}.csv", np.c_[extra, signals(label, seed)], "k,mcu,g,a,b,c"
+        )
+    take = started(cli, "data").dataset.samples[0]
+    assert (take.names, take.rate_hz) == (["a", "b", "c"], pytest.approx(50))
+
+
+@pytest.mark.parametrize(("between", "cut_at"), [("\n", "other_line"), ("", "pause")])
+def test_takes_in_one_file_are_cut_apart(cli, tmp_path, between, cut_at):
+    folder_of(tmp_path / "takes", "{label}{take}", subjects=["me"], takes=4)
+    (tmp_path / "data").mkdir()
+    for label in LABELS:
+        texts = [path.read_text().split("\n", 1) for path in sorted(tmp_path.glob(f"takes/{label}*"))]
+        rows = between.join(body for _, body in texts)
+        (tmp_path / f"data/{label}.csv").write_text(f"{texts[0][0]}\n{rows}")
+    experiment = started(cli, "data")
+    assert experiment.config.data.cut_at == [cut_at]
+    assert [len(sample) for sample in experiment.dataset.samples] == [40] * 12
+
+
+@pytest.mark.parametrize(("name", "tags"), [("y", [3, 5, 9]), ("Handform", LABELS)])
+def test_a_label_column_is_found_under_any_name(cli, tmp_path, name, tags):
+    rows = np.concatenate([signals(label, label, 20, moving=False) for label in range(3)])
+    write(tmp_path / "poses.csv", rows, f"a,b,c,{name}", np.repeat(tags, 20))
+    dataset = started(cli, "poses.csv").dataset
+    assert (len(dataset), len(dataset.channels), set(dataset.labels)) == (60, 3, set(map(str, tags)))
+
+
+@pytest.mark.parametrize(
+    "odd_name", ["s2/{Label}/{take}.csv", "s2/day2/{label}/{take}.csv"], ids=["case", "depth"]
+)
+def test_one_wearer_sorts_files_differently(cli, tmp_path, odd_name):
+    folder_of(tmp_path / "data", "{subject}/{label}/{take}.csv", subjects=["s1", "s3"])
+    labels = [label.title() for label in LABELS] if "Label" in odd_name else LABELS
+    folder_of(tmp_path / "data", odd_name.replace("Label", "label"), labels, subjects=["s2"])
+    dataset = started(cli, "data").dataset
+    assert (len(dataset), set(dataset.labels), len(set(dataset.subjects))) == (27, set(LABELS), 3)
+
+
+def test_files_named_as_copies(cli, tmp_path):
+    folder_of(tmp_path / "data", "{label} ({take}).csv", subjects=["me"])
+    for label in LABELS:
+        (tmp_path / f"data/{label} (0).csv").rename(tmp_path / f"data/{label}.csv")
+    assert sorted(started(cli, "data").dataset.labels) == sorted(LABELS * 3)
+
+
 def test_examples_are_written_by_name(cli):
     assert {"elm_dtw", "akan_pca"} <= set(example_names())
     assert "Did you mean 'akan_pca'" in cli("init", "--example", "akan").stderr
