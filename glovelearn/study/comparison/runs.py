@@ -1,0 +1,110 @@
+"""`compare`: from several configs to one folder of results."""
+
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.files import atomic_folder, safe_name
+from glovelearn.core.progress import progress
+from glovelearn.pipeline.model_file import write_model
+from glovelearn.study.comparison import learning_curve as curves
+from glovelearn.study.comparison.ablation import Ablation
+from glovelearn.study.comparison.entries import blamed_on, named_configs, on_shared_folds
+from glovelearn.study.comparison.paired import paired_tests, paired_units
+from glovelearn.study.comparison.report import comparison_html
+from glovelearn.study.config import Config
+from glovelearn.study.evaluation import Evaluation, cross_validate
+from glovelearn.study.experiment import Experiment
+from glovelearn.study.runs import check_no_model, check_out, new_run_folder, refit, write_results
+from glovelearn.study.tracking import track
+
+FORMAT_VERSION = 1
+_RESULTS, _REPORT = "comparison.json", "report.html"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    folder: Path
+    results: dict[str, Any]  # the content of comparison.json
+
+
+def compare(
+    configs: Sequence[Config | str | Path],
+    out: str | Path | None = None,
+    *,
+    learning_curve: bool = False,
+    ablation: bool = False,
+    overrides: Sequence[str] | None = None,
+    overwrite: bool = False,
+) -> Comparison:
+    """Cross-validate all `configs` on the first one's folds. `overrides` apply to those given as files."""
+    if isinstance(configs, Config | str | Path) or not configs:
+        raise GloveError("expected a list of configs.", fix='Call compare(["a.yaml", "b.yaml"]).')
+    check_out(out, overwrite)
+    named = named_configs(configs, overrides, reserved=(_RESULTS, _REPORT))
+    if out is not None:
+        for name in ("", *(safe_name(config.name) for config in named)):
+            check_no_model(Path(out) / name)
+    experiments, notes = on_shared_folds(named)
+    if learning_curve:
+        curves.training_subjects(experiments[0])
+    ablations = [Ablation(experiment) for experiment in experiments if ablation]
+
+    evaluations, models = _evaluated(experiments)
+    for index, (model, evaluation) in enumerate(zip(models, evaluations, strict=True)):
+        if learning_curve:
+            model["learning_curve"] = curves.learning_curve(evaluation)
+        if ablation:
+            model["ablation"] = ablations[index].run(evaluation)
+    over, units = paired_units(evaluations[0])
+    results = {
+        "format_version": FORMAT_VERSION,
+        **{key: models[0][key] for key in ("n_samples", "split", "simulated")},
+        "warnings": [*models[0]["warnings"], *notes],
+        "paired_over": over,
+        "n_paired": len(np.unique(units)),
+        "paired_tests": paired_tests(evaluations),
+        "models": models,
+    }
+    folder = Path(out) if out is not None else new_run_folder("comparison")
+    _write(folder, results, evaluations, overwrite)
+    return Comparison(folder, results)
+
+
+def _evaluated(experiments: list[Experiment]) -> tuple[list[Evaluation], list[dict[str, Any]]]:
+    """Each evaluation, and its metrics with the size of the model that `train` would save."""
+    evaluations, models = [], []
+    with progress("Configs", 2 * len(experiments)) as advance:
+        # These fits come first: they meet a bad setting early, and pay for imports before anything is timed.
+        for experiment in experiments:
+            name, file = experiment.config.name, io.BytesIO()
+            with blamed_on(name):
+                write_model(refit(experiment), file)
+            models.append({"name": name, "folder": safe_name(name), "model_bytes": file.getbuffer().nbytes})
+            advance(1)
+        for experiment, model in zip(experiments, models, strict=True):
+            with blamed_on(experiment.config.name):
+                evaluations.append(cross_validate(experiment))
+            model |= evaluations[-1].metrics
+            advance(1)
+    return evaluations, models
+
+
+def _write(folder: Path, results: dict[str, Any], evaluations: list[Evaluation], overwrite: bool) -> None:
+    written = []
+    with atomic_folder(folder, overwrite=overwrite) as draft:
+        for model, evaluation in zip(results["models"], evaluations, strict=True):
+            own = draft / model["folder"]
+            own.mkdir()
+            write_results(own, evaluation, None)
+            written.append([folder / file.relative_to(draft) for file in own.iterdir()])
+        (draft / _RESULTS).write_text(json.dumps(results, indent=1), encoding="utf-8")
+        (draft / _REPORT).write_text(comparison_html(results), encoding="utf-8")
+    for model, evaluation, files in zip(results["models"], evaluations, written, strict=True):
+        track(evaluation.experiment.config, model, [*files, folder / _RESULTS])
