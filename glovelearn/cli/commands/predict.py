@@ -3,21 +3,45 @@ from typing import Annotated
 
 import typer
 
-from glovelearn.cli.output import Json, print_json, print_table
+from glovelearn.cli.output import Json, print_json, print_table, say
 
 
 def predict(
     model: Annotated[Path, typer.Argument(help="A model.glove file.")],
     files: Annotated[list[Path], typer.Argument(help="The recordings to label.")],
+    continuous: Annotated[
+        bool, typer.Option("--continuous", help="Find the gestures in long recordings, as `live` would.")
+    ] = False,
+    no_reject: Annotated[
+        bool, typer.Option("--no-reject", help="Give the likeliest label even to what looks unknown.")
+    ] = False,
+    rate: Annotated[float | None, typer.Option(help="Frames per second, for files without times.")] = None,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A reading option, such as time_unit=ms."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Label the takes in files."""
-    from glovelearn.pipeline.labelling import label_files
+    """Label the takes in files, or find the gestures in a long recording."""
+    from glovelearn.pipeline.labelling import find_gestures, label_files
     from glovelearn.pipeline.model_file import load_model
+    from glovelearn.study.inspection.stated import stated_options
 
-    results = label_files(load_model(model), files)
+    label = find_gestures if continuous else label_files
+    results = label(load_model(model), files, reject=not no_reject, **stated_options(overrides, rate))
     if as_json:
         print_json(results)
+    elif not results:
+        say("No gesture was found. `glovelearn segment FILE --out NAME.csv` plots the activity in a file.")
     else:
-        rows = [(item["source"], item["label"], f"{item['confidence']:.0%}") for item in results]
-        print_table(["source", "label", "confidence"], rows)
+        times = ["start", "end"] if continuous else []
+        rows = [
+            (
+                item["source"],
+                *(f"{item[key]:.2f}" for key in times),
+                "(rejected)" if item["label"] is None else item["label"],
+                f"{item['confidence']:.0%}",
+            )
+            for item in results
+        ]
+        print_table(["source", *times, "label", "confidence"], rows)
