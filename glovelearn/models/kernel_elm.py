@@ -1,31 +1,22 @@
 """The kernel extreme learning machine."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import pick
-from glovelearn.models import memory
 from glovelearn.models.base import Inputs
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.kernels import KernelClassifier, ScoresAt
-from glovelearn.models.low_rank import (
-    DEFAULT_LANDMARKS,
-    MOST_FULL_SAMPLES,
-    LandmarkRidge,
-    choose_landmarks,
-    low_rank_bytes,
-)
+from glovelearn.models.low_rank import LandmarkChoice, LandmarkRidge, choose_landmarks
 from glovelearn.models.ridge import Method, Spectrum, solve_ridge
-from glovelearn.models.settings import check_count
 
 # With fewer samples per landmark than this, the search would favour a kernel that only memorises them.
 _SEARCH_SAMPLES_PER_LANDMARK = 3
 
 
-class KernelELMClassifier(KernelClassifier):
+class KernelELMClassifier(KernelClassifier, LandmarkChoice):
     """Ridge regression from a kernel to one-hot labels (Fang et al., 2017, with `kernel="dtw_rbf"`).
 
     kernel: linear, polynomial, rbf, laplacian, sigmoid, dtw_rbf or precomputed.
@@ -60,41 +51,15 @@ class KernelELMClassifier(KernelClassifier):
         self.landmarks = landmarks
 
     def check_size(self, n_samples: int) -> None:
-        count = self._landmark_count(n_samples)
-        if count is None:
+        if not self._check_low_rank_size(n_samples):
             super().check_size(n_samples)
-            return
-        what = f"the kernel between {n_samples:,} samples and {count:,} landmarks"
-        memory.check_memory(low_rank_bytes(n_samples, count), what, "Lower landmarks.")
-
-    def settings_for(self, n_samples: int) -> dict[str, Any]:
-        """What so many samples change, with a warning. Set on every fold, it makes them the same model."""
-        count = self._landmark_count(n_samples)
-        if count is None or self.landmarks != "auto":
-            return {}
-        gigabytes = self._full_bytes(n_samples) / 1e9
-        warn(
-            f"the full kernel of {n_samples:,} samples would take {gigabytes:,.1f} GB of memory,"
-            f" so a low-rank kernel ELM is trained, on {count:,} landmarks."
-            " To choose for yourself, set the model's landmarks to a number or to all."
-        )
-        return {"landmarks": count}
 
     def _landmark_count(self, n_samples: int) -> int | None:
-        """None for the full kernel."""
-        if self.landmarks == "all":
-            return None
-        if self.landmarks == "auto":
-            fits = n_samples <= MOST_FULL_SAMPLES and self._full_bytes(n_samples) <= memory.available_bytes()
-            count = n_samples if fits or self.kernel == "precomputed" else DEFAULT_LANDMARKS
-        elif isinstance(self.landmarks, str):
-            raise GloveError(f"landmarks is {self.landmarks!r}.", fix="Give a whole number, auto or all.")
-        elif self.kernel == "precomputed":
+        if self.kernel != "precomputed":
+            return super()._landmark_count(n_samples)
+        if self.landmarks not in ("auto", "all"):
             raise GloveError("a precomputed kernel is always used whole.", fix="Remove landmarks.")
-        else:
-            check_count("landmarks", self.landmarks)
-            count = self.landmarks
-        return count if count < n_samples else None
+        return None
 
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
         count = self._landmark_count(len(inputs))

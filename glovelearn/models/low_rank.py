@@ -6,12 +6,16 @@ these are the full solves of `ridge`.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.progress import progress
+from glovelearn.models import memory
 from glovelearn.models.folds import NEVER_HELD_OUT, InnerFolds, batches
 from glovelearn.models.ridge import Method
+from glovelearn.models.settings import check_count
 
 # Past this the full kernel takes over 1.5 GB and its cubic solve minutes, however much memory there is.
 MOST_FULL_SAMPLES = 8000
@@ -32,6 +36,50 @@ def choose_landmarks(labels: np.ndarray, count: int) -> np.ndarray:
 def low_rank_bytes(n_samples: int, n_landmarks: int) -> int:
     """About the most memory that a fit takes."""
     return 4 * n_samples * n_landmarks + 8 * (_FOLDS + 20) * n_landmarks**2
+
+
+class LandmarkChoice:
+    """For a model with the setting `landmarks`: "all", a number, or "auto" for all of few enough samples."""
+
+    landmarks: int | str
+
+    def settings_for(self, n_samples: int) -> dict[str, Any]:
+        """What so many samples change, with a warning. Set on every fold, it makes them the same model."""
+        count = self._landmark_count(n_samples)
+        if count is None or self.landmarks != "auto":
+            return {}
+        gigabytes = self._full_bytes(n_samples) / 1e9
+        warn(
+            f"the full kernel of {n_samples:,} samples would take {gigabytes:,.1f} GB of memory,"
+            f" so a low-rank kernel ELM is trained, on {count:,} landmarks."
+            " To choose for yourself, set the model's landmarks to a number or to all."
+        )
+        return {"landmarks": count}
+
+    def _full_bytes(self, n_samples: int) -> int:
+        raise NotImplementedError
+
+    def _landmark_count(self, n_samples: int) -> int | None:
+        """None for the full kernel."""
+        if self.landmarks == "all":
+            return None
+        if self.landmarks == "auto":
+            fits = n_samples <= MOST_FULL_SAMPLES and self._full_bytes(n_samples) <= memory.available_bytes()
+            count = n_samples if fits else DEFAULT_LANDMARKS
+        elif isinstance(self.landmarks, str):
+            raise GloveError(f"landmarks is {self.landmarks!r}.", fix="Give a whole number, auto or all.")
+        else:
+            check_count("landmarks", self.landmarks)
+            count = self.landmarks
+        return count if count < n_samples else None
+
+    def _check_low_rank_size(self, n_samples: int) -> bool:
+        """Whether the fit is low-rank. One that is, and would not fit in memory, is refused."""
+        count = self._landmark_count(n_samples)
+        if count is not None:
+            what = f"the kernel between {n_samples:,} samples and {count:,} landmarks"
+            memory.check_memory(low_rank_bytes(n_samples, count), what, "Lower landmarks.")
+        return count is not None
 
 
 class LandmarkRidge:

@@ -104,8 +104,8 @@ def test_it_is_chosen_past_a_size_or_when_memory_is_short(monkeypatch, memory, m
 
 
 def test_a_fit_past_the_size_says_so(monkeypatch):
-    monkeypatch.setattr("glovelearn.models.kernel_elm.MOST_FULL_SAMPLES", 50)
-    monkeypatch.setattr("glovelearn.models.kernel_elm.DEFAULT_LANDMARKS", 12)
+    monkeypatch.setattr("glovelearn.models.low_rank.MOST_FULL_SAMPLES", 50)
+    monkeypatch.setattr("glovelearn.models.low_rank.DEFAULT_LANDMARKS", 12)
     with pytest.warns(GloveWarning, match="full kernel of 90 samples"):
         assert KernelELMClassifier().fit(X, y).weights_.shape == (12, 3)
 
