@@ -26,6 +26,8 @@ _HOMES = {
     "ForestClassifier": "models.forest",
     "AutoClassifier": "models.auto.classifier",
     "Recogniser": "pipeline.recogniser",
+    "StreamingRecogniser": "pipeline.streaming",
+    "Event": "pipeline.streaming",
     "adapt": "pipeline.personalising",
     "normalize_to_wearer": "pipeline.personalising",
     "load_model": "pipeline.model_file",
@@ -34,6 +36,7 @@ _HOMES = {
     "load_config": "study.config",
     "train": "study.runs",
     "evaluate": "study.runs",
+    "sweep": "study.sweep.run",
     "compare": "study.comparison.runs",
 }
 __all__ = list(_HOMES)

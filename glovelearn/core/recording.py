@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -132,7 +132,7 @@ class Recording:
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 
-    @property
+    @cached_property
     def rate_hz(self) -> float | None:
         """Frames per second with pauses left out; None without a clock."""
         if not self.timed or len(self) < 2:

@@ -46,6 +46,7 @@ MODELS = {
 # Stored inside other estimators, never named in a config.
 PARTS = {
     "recogniser": "pipeline.recogniser:Recogniser",
+    "segmenter": "signals.segmentation.segmenter:Segmenter",
     "rejection": "models.rejection:Rejection",
     "wearer_normalization": "signals.wearer:WearerNormalization",
     "anchors": "models.adapted:Anchors",

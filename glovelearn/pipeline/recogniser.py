@@ -21,6 +21,7 @@ from glovelearn.models.confidence import probabilities
 from glovelearn.models.rejection import Rejection
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import name_of
+from glovelearn.pipeline.stages import new_segmenter
 from glovelearn.signals.wearer import WearerNormalization
 
 
@@ -65,6 +66,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         reading: dict[str, Any] | None = None,
         name: str = "",
         keep: float | None = 0.95,
+        segmentation: dict[str, Any] | None = None,
+        background: str | None = None,
         normalize_wearers: bool = False,
     ) -> None:
         self.steps = steps
@@ -74,6 +77,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.reading = reading
         self.name = name
         self.keep = keep
+        self.segmentation = segmentation
+        self.background = background
         self.normalize_wearers = normalize_wearers
 
     def prepare(self, X: Any) -> Prepared:
@@ -85,7 +90,9 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         samples = through_steps(fixed, samples, fit=True)
         return Prepared(fixed, samples, (clock() - start) / len(samples))
 
-    def fit(self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None) -> Self:
+    def fit(
+        self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None, adaptable: bool = True
+    ) -> Self:
         """`groups` (subjects) stay together in the model's own validation; `prepared` is `prepare(X)`."""
         if self.model is None:
             raise GloveError(
@@ -108,9 +115,11 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
         self.model_ = clone(self.model).fit(samples, y, **grouping)
         self.classes_ = self.model_.classes_
+        self.segmenter_ = new_segmenter(self, recordings[0]).fit(recordings, self.rate_hz_)
         self.anchors_, self.rejection_ = None, None
         if isinstance(self.model_, Classifier):
-            self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
+            if adaptable:
+                self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
             if self.keep is not None:
                 self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)
         return self
@@ -174,8 +183,9 @@ class Recogniser(ClassifierMixin, BaseEstimator):
                 " Run `glovelearn adapt MODEL RECORDING --unlabelled --out MINE.glove`."
             )
         least = self.rejection_.threshold_ if reject and self.rejection_ else -np.inf
+        labels = [None if label == self.background else str(label) for label in self.classes_.tolist()]
         return [
-            Decision(str(self.classes_[row.argmax()]) if familiarity >= least else None, float(row.max()))
+            Decision(labels[row.argmax()] if familiarity >= least else None, float(row.max()))
             for row, familiarity in zip(*assessment, strict=True)
         ]
 

@@ -1,7 +1,6 @@
 """Estimators to JSON plus arrays, and back. Only classes in the name table can be built."""
 
 from collections.abc import Callable
-from dataclasses import astuple
 from pathlib import PurePath
 from typing import Any
 
@@ -31,7 +30,7 @@ def encode(value: Any, arrays: list[np.ndarray]) -> Any:
         arrays.append(np.array(value.tolist()) if value.dtype == object else value)
         return {"array": len(arrays) - 1}
     if isinstance(value, Channel):
-        return {"channel": astuple(value)}
+        return {"channel": tuple(vars(value).values())}
     if isinstance(value, list) and _is_series_list(value):
         lengths = np.array([len(series) for series in value])
         return {"series": [encode(np.concatenate(value), arrays), encode(lengths, arrays)]}

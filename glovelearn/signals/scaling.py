@@ -90,15 +90,19 @@ def _blocks(recordings: list[Recording], takes: int = 256) -> list[np.ndarray]:
 
 def _at_least_a_share_of_kin(spread: np.ndarray, channels: Sequence[Channel]) -> np.ndarray:
     """Keeps the noise of a dead flex sensor from being raised to the size of the other fingers' motion."""
+    raised = spread.copy()
+    for columns, share in kin_groups(channels):
+        raised[columns] = np.maximum(spread[columns], share * spread[columns].max())
+    return raised
+
+
+def kin_groups(channels: Sequence[Channel]) -> list[tuple[list[int], float]]:
+    """The columns of each quantity, and the share of the liveliest one's spread that each is granted."""
     kin: dict[tuple[str, str], list[int]] = {}
     for column, channel in enumerate(channels):
         if channel.quantity:
             kin.setdefault((channel.quantity, channel.unit), []).append(column)
-    raised = spread.copy()
-    for (quantity, _), columns in kin.items():
-        share = 1.0 if quantity in ONE_SCALE else QUIET_SHARE
-        raised[columns] = np.maximum(spread[columns], share * spread[columns].max())
-    return raised
+    return [(columns, 1.0 if key[0] in ONE_SCALE else QUIET_SHARE) for key, columns in kin.items()]
 
 
 def _scaled(channel: Channel) -> Channel:

@@ -6,14 +6,16 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from glovelearn.core.errors import GloveError
+from glovelearn.core.errors import GloveError, held_warnings
 from glovelearn.core.settings import Settings, validated
 from glovelearn.core.yaml_file import Document, read_yaml, yaml_text
 from glovelearn.pipeline.building import checked_model, checked_step
 from glovelearn.readers.options import DataOptions
+from glovelearn.signals.segmentation.options import SegmentationOptions
 from glovelearn.signals.windows import Windows
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.study.overrides import parse_override, set_key
+from glovelearn.study.sweep.space import read_space
 
 DEFAULT_CONFIG = Path("glovelearn.yaml")
 
@@ -58,6 +60,7 @@ class Config(Settings):
     rejection: RejectionSection = Field(default_factory=RejectionSection)
     new_wearer: NewWearerSection = Field(default_factory=NewWearerSection)
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
+    segmentation: SegmentationOptions = Field(default_factory=SegmentationOptions)
     search: dict[str, Any] = Field(default_factory=dict)
     tracking: TrackingSection = Field(default_factory=TrackingSection)
 
@@ -97,6 +100,8 @@ def load_config(path: str | Path = DEFAULT_CONFIG, overrides: Sequence[str] | No
         _override(document, *parse_override(text), f"--set {text}")
     _anchor_paths(document.data, Path.cwd())
     config = _checked(document)
+    with held_warnings():  # they matter only to a sweep, which gives them
+        read_space(config.search, config.model, config.steps, document)
     _check_data_paths(config.data, document)
     return config
 

@@ -27,6 +27,7 @@ class Experiment:
     config: Config  # with the default steps written out
     dataset: Dataset
     split: Split
+    adaptable: bool = True  # a sweep's trials need not pay for what only `adapt` uses
 
     @cached_property
     def recogniser(self) -> Recogniser:
@@ -40,6 +41,7 @@ class Experiment:
             kind=self.dataset.kind,
             windows=data.windows.model_dump(exclude_unset=True) if data.windows else None,
             reading=reading,
+            segmentation=config.segmentation.model_dump(exclude_unset=True),
             name=config.name,
             normalize_wearers=config.new_wearer.normalize,
             keep=config.rejection.keep if config.rejection.enabled else None,
@@ -66,7 +68,11 @@ class Experiment:
         """A recogniser that has seen the samples at `rows` and no others."""
         train = self.dataset.subset(rows)
         return clone(self.recogniser).fit(
-            train.samples, train.labels, inner_groups(train), prepared=self.prepared.subset(rows)
+            train.samples,
+            train.labels,
+            inner_groups(train),
+            prepared=self.prepared.subset(rows),
+            adaptable=self.adaptable,
         )
 
 
@@ -119,10 +125,8 @@ def load_data(config: Config) -> tuple[Dataset, np.ndarray | None]:
         return windowed(dataset, data.windows) if data.windows else dataset
 
     if data.format == "simulated":
-        dataset = simulate_dataset(
-            data.simulation or SimulationOptions(), data.kind or "dynamic", config.seed
-        )
-        return cut(dataset.select(data.channels) if data.channels else dataset), None
+        options = data.simulation or SimulationOptions()
+        return cut(simulate_dataset(options, data.kind or "dynamic", config.seed, data.channels)), None
     dataset = cut(load_dataset(data))
     if data.test_path is None:
         return dataset, None
