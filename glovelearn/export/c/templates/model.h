@@ -1,0 +1,67 @@
+/* {{ title | comment }}: a gesture recogniser exported by glovelearn {{ version }}.
+{% if simulated %}
+   It was trained on SIMULATED data: do not expect it to know a real glove.
+{% endif %}
+
+   C99. It needs only libm, and allocates nothing. Its working memory is static, so make one call at a time.
+
+       float frames[{{ usual_frames }}][{{ NAME }}_CHANNELS];  // fill with one {{ "posture" if static else "take" }}
+       int label = {{ name }}_predict(&frames[0][0], NULL, {{ usual_frames }}, NULL);
+       if (label >= 0) puts({{ name }}_labels[label]);
+
+   The values of a frame, in this order and in these units. Where no unit is named, give the values on the
+   scale of the training recordings.
+
+{% for channel in channels %}
+       {{ "%3d" | format(loop.index0) }}  {{ channel | comment }}
+{% endfor %}
+*/
+#ifndef {{ NAME }}_H
+#define {{ NAME }}_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define {{ NAME }}_CHANNELS {{ channels | length }}
+#define {{ NAME }}_CLASSES {{ labels | length }}
+#define {{ NAME }}_USUAL_FRAMES {{ usual_frames }} /* of a training {{ "window; pass one window at a time" if windowed else "sample" }} */
+{% if rate_hz %}
+#define {{ NAME }}_RATE_HZ {{ rate_hz | number }} /* of the training recordings */
+{% endif %}
+
+#define {{ NAME }}_REJECTED (-1)  /* unlike any trained gesture */
+#define {{ NAME }}_BAD_INPUT (-2) /* a wrong count of frames, NaN, infinity, or times that do not rise */
+
+/* In UTF-8. */
+extern const char *const {{ name }}_labels[{{ NAME }}_CLASSES];
+
+typedef struct {
+    int likeliest;    /* an index into {{ name }}_labels, even when it is rejected */
+    float confidence; /* its probability, from 0 to 1 */
+} {{ name }}_details;
+
+/* Returns an index into {{ name }}_labels, {{ NAME }}_REJECTED or {{ NAME }}_BAD_INPUT.
+
+   frames    n_frames x {{ NAME }}_CHANNELS values, frame after frame. They are only read.
+{% if timed %}
+   times     Each frame's time in seconds, best counted from the take's start. NULL for evenly spaced
+             frames{{ ", at " ~ NAME ~ "_RATE_HZ" if rate_hz }}.
+{% else %}
+   times     Not read by this model. Pass NULL.
+{% endif %}
+{% if required_frames %}
+   n_frames  Exactly {{ required_frames }}.
+{% else %}
+   n_frames  From 1 to {{ most_frames }}.
+{% endif %}
+   details   Filled in unless the input is bad. May be NULL. */
+int {{ name }}_predict(const float *frames, const float *times, int n_frames, {{ name }}_details *details);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,8 @@
+{{ table(me ~ "_offset", offset) }}
+{{ table(me ~ "_scale", scale) }}
+
+static void {{ me }}(int frame, float *out)
+{
+    {{ source }}(frame, out);
+    for (int c = 0; c < {{ width }}; c++) out[c] = (out[c] - {{ me }}_offset[c]) / {{ me }}_scale[c];
+}

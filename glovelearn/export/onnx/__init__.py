@@ -1,0 +1,1 @@
+"""ONNX for postures and for takes that become vectors."""

@@ -1,0 +1,156 @@
+"""A recogniser's steps as the plain operations that C and ONNX both implement."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from glovelearn.export.families import base_and_adapted, refusal
+from glovelearn.pipeline.names import name_of
+from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.signals.continuity import euler_columns, quaternion_columns
+from glovelearn.signals.scaling import kin_groups
+
+_NO_COLUMNS = np.empty((0, 4), int)
+_ON_THE_GLOVE = "Let the glove do that, and train on what it then sends"
+_SMOOTH = "Train with `median_filter`, or with `resample`, which averages, in its place"
+_FROM_ORIENTATION = "Train with `relative_orientation` in its place"
+_ALTERNATIVES = {
+    "fuse": "Train on the quaternions of the IMU's own filter, or on raw readings without `fuse`",
+    "remove_gravity": _FROM_ORIENTATION,
+    "world_frame": _FROM_ORIENTATION,
+    "normalize_heading": _FROM_ORIENTATION,
+    "mirror": "Train on recordings of the hand that will wear the glove, or mirror only some `sources`",
+    "butterworth": _SMOOTH,
+    "notch": _SMOOTH,
+    "emg_envelope": "Train with `statistics: {names: [rms, std, travel]}` in its place",
+    "emg_features": "Train with `statistics: {names: [rms, std, travel]}` in its place",
+    "eigenvectors": "Train with `statistics` or `pca` in its place",
+    "dtw_features": "Train `kernel_elm` with `kernel: dtw_rbf` in its place, which C holds",
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One operation on `(frames, width_in)` values. `kind` names its C template and its ONNX function."""
+
+    kind: str
+    step: str  # the step of the config that it comes from
+    width_in: int
+    width: int
+    settings: dict[str, Any]
+
+
+def stages_of(recogniser: Recogniser, target: str) -> list[Stage]:
+    """The stages from raw channels to the model's input. `target` names the format in a refusal."""
+    stages = []
+    width = len(recogniser.channels_)
+    for step in recogniser.steps_:
+        name = name_of(step) or type(step).__name__
+        for kind, width_out, settings in _operations(name, step, width, target):
+            stages.append(Stage(kind, name, width, width_out, settings))
+            width = width_out
+    return stages
+
+
+def fixed_frames(stages: list[Stage]) -> int | None:
+    """How many frames the stages give whatever the take's length; None if that depends on it."""
+    frames = None
+    for stage in stages:
+        if stage.kind in ("posture", "statistics"):
+            frames = 1
+        elif stage.kind == "resample":
+            frames = None if stage.settings["rate_hz"] else stage.settings["length"] or frames
+    return frames
+
+
+def required_frames(recogniser: Recogniser, stages: list[Stage]) -> int | None:
+    """The one length that a take must have, where no step makes a vector of it; else None."""
+    at_a_rate = any(stage.settings.get("rate_hz") for stage in stages)
+    if base_and_adapted(recogniser.model_)[0].takes_series or fixed_frames(stages) or at_a_rate:
+        return None
+    return recogniser.usual_frames_
+
+
+def _operations(name: str, step: Any, width: int, target: str) -> Iterator[tuple[str, int, dict[str, Any]]]:
+    """The kind, output width and settings of each stage of one step."""
+    made = len(getattr(step, "output_channels_", ()))
+    match name:
+        case "fill_gaps":
+            pass  # an export takes complete frames, which this step leaves alone
+        case "mirror" if step.sources is not None:
+            pass  # it mirrors some of the training files, and no live take
+        case "select":
+            yield "select", made, {"columns": step.columns_}
+        case "calibrate":
+            yield name, width, _learned(step, "columns", "offsets", "matrices")
+        case "median_filter":
+            yield name, width, {"columns": step.columns_, "size": step.width}
+        case "standardize" | "minmax" if step.per_take:
+            groups = kin_groups(step.channels_)
+            yield "scale_take", width, {"by_range": name == "minmax", "groups": groups}
+        case "standardize" | "minmax":
+            yield "scale", width, _learned(step, "offset", "scale")
+        case "wearer_normalization":
+            yield "scale", width, {"offset": -step.shift_ / step.gain_, "scale": 1 / step.gain_}
+        case "subtract_start":
+            yield name, width, {"columns": step.columns_}
+        case "pca":
+            yield name, made, _learned(step, "mean", "components")
+        case "quaternion_continuity":
+            yield "unwrap", width, {"angles": step.wrapping_columns_, "quaternions": step.quaternion_columns_}
+        case "resample":
+            settings = step.get_params() | {"quaternions": step.quaternion_columns_}
+            yield from _the_short_way(step, (name, width, settings))
+        case "posture":
+            settings = {"quaternions": step.quaternion_columns_, "eulers": step.euler_columns_}
+            yield from _the_short_way(step, (name, width, settings))
+        case "statistics":
+            if len(step.columns_) < width:
+                yield "select", len(step.columns_), {"columns": step.columns_}
+            yield name, len(step.names_) * len(step.columns_), {"names": step.names_}
+        case "euler_angles":
+            yield name, made, _oriented(step)[1]
+        case "relative_orientation":
+            sensors, settings = _oriented(step)
+            yield name, made, settings | {"reference": sensors.index(step.reference_)}
+        case "joint_angles":
+            sensors, settings = _oriented(step)
+            joints = [
+                joint | {"parent": sensors.index(joint["parent"]), "child": sensors.index(joint["child"])}
+                for joint in step.joints_
+            ]
+            yield name, made, settings | {"joints": joints, "method": step.method, "left": step.left_}
+        case _:
+            raise refusal(f"the step `{name}`", target, _ALTERNATIVES.get(name, _ON_THE_GLOVE))
+
+
+def _learned(step: Any, *names: str) -> dict[str, Any]:
+    return {name: getattr(step, f"{name}_") for name in names}
+
+
+def _the_short_way(
+    step: Any, operation: tuple[str, int, dict[str, Any]]
+) -> list[tuple[str, int, dict[str, Any]]]:
+    """`operation` on Euler angles without their jumps, which are then put back in the device's range."""
+    angles, width = step.wrapping_columns_, operation[1]
+    if not len(angles):
+        return [operation]
+    unwrap = "unwrap", width, {"angles": angles, "quaternions": _NO_COLUMNS}
+    return [unwrap, operation, ("rewrap", width, {"angles": angles})]
+
+
+def _oriented(step: Any) -> tuple[list[str], dict[str, Any]]:
+    """The sensors that have an orientation, quaternions first, and the columns that the step reads."""
+    channels = step.channels_
+    quaternions = quaternion_columns(channels)
+    sensors = [channels[columns[0]].sensor for columns in quaternions]
+    eulers = euler_columns(channels)
+    eulers = eulers[[channels[columns[0]].sensor not in sensors for columns in eulers]]
+    sensors += [channels[columns[0]].sensor for columns in eulers]
+    return sensors, {
+        "quaternions": quaternions,
+        "eulers": eulers,
+        "others": np.array(step.other_columns_, int),
+    }

@@ -1,0 +1,125 @@
+"""Each step's output in C and in ONNX, against the step itself."""
+
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import onnxruntime
+import pytest
+from onnx import TensorProto, helper
+
+from glovelearn.core.errors import GloveError
+from glovelearn.export.c.source import c_program
+from glovelearn.export.c.toolchain import STRICT
+from glovelearn.export.exporting import export_model
+from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor
+from glovelearn.export.onnx.stages import applied
+from glovelearn.export.stages import stages_of
+from glovelearn.signals.calibration.model import Calibration, SensorCalibration, Triad, save_calibration
+
+STEPS = {
+    "defaults": [
+        "fill_gaps",
+        "relative_orientation",
+        "median_filter",
+        {"resample": {"length": 8}},
+        "standardize",
+    ],
+    "select": [{"select": {"exclude": ["forearm*"]}}, {"subtract_start": {"channels": "flex*"}}, "minmax"],
+    "wide median": [{"median_filter": {"width": 9, "channels": ["flex*", "*acc*"]}}],
+    # Where a new frame falls exactly on a flip of sign, rounding decides between q and -q. These avoid that.
+    "resample rotations": [{"resample": {"length": 8}}],
+    "resample thrice": [
+        "quaternion_continuity",
+        "resample",
+        {"resample": {"rate_hz": 21}},
+        {"resample": {"length": 5, "antialias": False}},
+    ],
+    "continuity": ["quaternion_continuity", {"pca": {"n_components": 4}}],
+    "standardize each take": [{"standardize": {"per_take": True}}],
+    "minmax each take": ["relative_orientation", {"minmax": {"per_take": True}}],
+    "posture": ["posture"],
+    "statistics": [{"statistics": {"channels": ["flex*", "*acc*"]}}],
+    "euler angles": ["euler_angles"],
+    "euler reference": [{"relative_orientation": {"reference": "index_distal"}}],
+    "joint angles": ["joint_angles"],
+    "pitch differences": [{"joint_angles": {"method": "lin"}}],
+}
+PRINT_INPUT = """
+#include <stdio.h>
+#include "glove.c"
+int main(void)
+{
+    static float times[99], frames[99 * GLOVE_CHANNELS];
+    for (int count; fread(&count, 4, 1, stdin) == 1; puts("")) {
+        if (!fread(times, 4, count, stdin) || !fread(frames, 4, count * GLOVE_CHANNELS, stdin)) return 1;
+        if (glove_predict(frames, times, count, NULL) == GLOVE_BAD_INPUT) return 2;
+        for (int i = 0; i < FRAMES * WIDTH; i++) printf("%.9g ", input_frame(i / WIDTH)[i % WIDTH]);
+    }
+    return 0;
+}
+"""
+
+pytestmark = pytest.mark.filterwarnings("ignore::glovelearn.core.errors.GloveWarning")
+
+
+@pytest.fixture(params=[*STEPS, "calibrate"])
+def recogniser(request, train, tmp_path):
+    if request.param == "calibrate":
+        gain, offset = np.diag([1.02, 0.97, 1.0]), np.array([0.2, -0.1, 0.4])
+        triad = Triad.of(gain, offset, method="planted", raw_unit="m/s^2", unit="m/s^2")
+        sensor = SensorCalibration(acc=triad, alignment=[0.99, 0.1, 0.0, 0.05])
+        save_calibration(Calibration(sensors={"palm": sensor}), tmp_path / "glove.json")
+    steps = STEPS.get(request.param, [{"calibrate": {"file": str(tmp_path / "glove.json")}}])
+    return train(steps, {"name": "knn", "metric": "dtw"}, each=2)
+
+
+def awkward_takes(make_take, timed):
+    takes = [make_take(frames % 3, frames, 99, timed=timed) for frames in (1, 2, 3, 6, 17, 18, 61)]
+    late = takes[-1].values.copy()
+    late[:4, 7:11] = late[:2, -3:] = 0  # sensors that have not started
+    return [*takes, takes[-1].with_values(late)]
+
+
+def assert_same(actual, recogniser, take):
+    expected = np.asarray(recogniser.model_input([take])[0]).ravel()
+    np.testing.assert_allclose(np.ravel(actual), expected, rtol=2e-4, atol=2e-3 if len(take) < 3 else 3e-4)
+
+
+def test_c_computes_the_steps(recogniser, make_take, sanitizers, tmp_path):
+    for name, text in (c_program(recogniser).files() | {"main.c": PRINT_INPUT}).items():
+        (tmp_path / name).write_text(text)
+    subprocess.run(["gcc", *STRICT, "-pedantic", *sanitizers, "main.c", "-lm"], cwd=tmp_path, check=True)
+    takes = awkward_takes(make_take, timed=True)
+    given = b"".join(
+        np.int32(len(take)).tobytes() + np.r_[take.times, take.values.ravel()].astype(np.float32).tobytes()
+        for take in takes
+    )
+    printed = subprocess.run([tmp_path / "a.out"], input=given, stdout=subprocess.PIPE, check=True).stdout
+    for line, take in zip(printed.splitlines(), takes, strict=True):
+        assert_same(np.array(line.split(), float), recogniser, take)
+
+
+def test_onnx_computes_the_steps(recogniser, make_take):
+    graph = Graph()
+    result = applied(stages_of(recogniser, "ONNX"), Tensor(graph, "take", np.float32), 50.0)
+    ends = ([helper.make_tensor_value_info(name, TensorProto.FLOAT, None)] for name in ("take", result.name))
+    body = helper.make_graph(graph.nodes, "steps", *ends, graph.constants)
+    model = helper.make_model(body, opset_imports=[helper.make_opsetid("", OPSET)], ir_version=IR_VERSION)
+    session = onnxruntime.InferenceSession(model.SerializeToString())
+    for take in awkward_takes(make_take, timed=False):
+        other = replace(take, values=take.values[::-1])
+        (batch,) = session.run(None, {"take": np.array([take.values, other.values], np.float32)})
+        assert_same(batch[0], recogniser, take)
+        assert_same(batch[1], recogniser, other)
+
+
+@pytest.mark.parametrize("format", ["c", "onnx"])
+@pytest.mark.parametrize(
+    ("step", "alternative"), [("butterworth", "median_filter"), ("eigenvectors", "statistics")]
+)
+def test_a_step_that_cannot_be_held_is_refused_by_name(train, tmp_path, format, step, alternative):
+    recogniser = train([step, {"resample": {"length": 4}}], {"name": "knn"}, each=2)
+    with pytest.raises(GloveError, match=f"(?s)`{step}` cannot be exported.*{alternative}.*--format mlflow"):
+        export_model(recogniser, format, tmp_path / "out")
+    assert not any(tmp_path.iterdir())
