@@ -5,6 +5,7 @@ reads its planted errors. Every run starts flat and level, and the hand is then 
 """
 
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from glovelearn.simulator.datasets import SimulationOptions, dressed_wearer, gen
 from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import PITCH
 from glovelearn.simulator.sessions import calibration_session, flat_hand, turned_flat_hand
+from glovelearn.simulator.streams import gesture_stream
 from glovelearn.study.motion.measurement import measure_motion
 
 SEEDS = (0, 1, 2)  # a glove and a fitting each
@@ -117,5 +119,30 @@ def main(seeds=SEEDS):
     print_table(["hand", *VARIANTS], rows)
 
 
+def whole_hand(seed=0):
+    """What each of a user's recordings buys, on a wearer who counts from one to ten in all 18 sensors."""
+    options = SimulationOptions(level="raw", repetitions=1)
+    take, flat = gesture_stream(options, "static", seed), flat_hand(options, seed)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        file = Path(folder) / "glove.json"
+        save_calibration(fit_calibration([calibration_session(options, seed)]), file)
+        inputs = {
+            "--calibration --flat": {"calibration": file, "flat": flat},
+            "--calibration --flat --no-mag": {"calibration": file, "flat": flat, "magnetometer": False},
+            "--flat --no-mag": {"flat": flat, "magnetometer": False},
+            "--calibration": {"calibration": file},
+            "none": {},
+        }
+        found = {name: measure_motion(take.recording, **given).angles for name, given in inputs.items()}
+    truth, rows = take.true_angles(), []
+    for name, angles in found.items():
+        misses = (angles.select(kind).values - truth.select(kind).values for kind in ("*flexion", "*spread"))
+        errors = [np.degrees(np.sqrt((miss**2).mean(axis=0))) for miss in misses]
+        rows.append([name, *(f"{error.mean():.1f} ({error.max():.1f})" for error in errors)])
+    print("Simulated. RMS error in degrees: the mean over the joints, and the worst joint.\n")
+    print_table(["Options", "Flexion", "Spread"], rows)
+
+
 if __name__ == "__main__":
     main()
+    whole_hand()

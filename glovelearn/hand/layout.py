@@ -105,9 +105,11 @@ def packaged_layouts() -> list[str]:
 
 
 def load_layout(name_or_path: str | Path | dict[str, Any] | Layout) -> Layout:
-    """A packaged layout by name, a YAML file, or what `Layout.model_dump` gave."""
+    """A packaged layout by name (with `_left` for a left hand), a YAML file, or a `Layout.model_dump`."""
     if isinstance(name_or_path, Layout):
         return name_or_path
+    if name_or_path in [f"{name}_left" for name in packaged_layouts()]:
+        return load_layout(str(name_or_path).removesuffix("_left")).model_copy(update={"hand": "left"})
     document = Document(name_or_path) if isinstance(name_or_path, dict) else read_yaml(_file(name_or_path))
     version = document.data.get("version") if isinstance(document.data, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:

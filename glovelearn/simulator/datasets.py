@@ -10,6 +10,7 @@ from pydantic import Field
 from glovelearn.core.dataset import Dataset, Kind
 from glovelearn.core.errors import GloveError
 from glovelearn.core.progress import progress
+from glovelearn.core.recording import matching_columns
 from glovelearn.core.settings import Settings
 from glovelearn.hand.layout import load_layout
 from glovelearn.simulator.gestures import GESTURE_SETS, Gesture
@@ -127,12 +128,18 @@ def simulate_takes(
                     advance(len(batch))
 
 
-def simulate_dataset(options: SimulationOptions, kind: Kind = "dynamic", seed: int = 0) -> Dataset:
-    """The same options and seed give the same data."""
+def simulate_dataset(
+    options: SimulationOptions, kind: Kind = "dynamic", seed: int = 0, channels: list[str] | None = None
+) -> Dataset:
+    """The same options and seed give the same data. `channels` are picked take by take, to save memory."""
+    described = simulated_glove(options, seed).channels
+    columns = matching_columns(described, channels) if channels else []
+    kept = tuple(described[column] for column in columns)
     samples, details = [], []
     for item in simulate_takes(options, kind, seed):
         source = f"simulated/{item.subject}/{item.label}/{item.repetition:02d}"
-        samples.append(replace(item.take.recording, source=source))
+        take = replace(item.take.recording, source=source)
+        samples.append(take.with_values(take.values[:, columns], kept) if channels else take)
         details.append((item.label, item.subject, item.session))
     labels, subjects, sessions = np.array(details).T
     return Dataset(samples, labels, subjects, sessions, kind=kind)

@@ -44,6 +44,12 @@ def test_a_faulty_layout_is_explained(tmp_path, text, message):
         load_layout(tmp_path / "glove.yaml")
 
 
+def test_each_packaged_layout_has_a_left_hand():
+    thumbs = [load_layout(name).bones({"palm": IDENTITY})[5, 1] for name in ("fang18", "fang18_left")]
+    assert thumbs[0][1] > 0.05
+    np.testing.assert_allclose(thumbs[1], thumbs[0] * [1, -1, 1])
+
+
 def test_a_misspelt_name_gets_the_nearest():
     with pytest.raises(GloveError, match="Did you mean 'fang18'"):
         load_layout("fang")

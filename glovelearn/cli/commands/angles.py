@@ -10,7 +10,7 @@ from glovelearn.cli.output import Json, Overrides, Overwrite, print_json, print_
 def angles(
     file: Annotated[Path, typer.Argument(help="A recording of orientations, or of raw IMU readings.")],
     out: Annotated[Path | None, typer.Option(help="The folder to write. [default: NAME_angles]")] = None,
-    layout: Annotated[str, typer.Option(help="fang18, lin18, akan7 or a YAML file.")] = "fang18",
+    layout: Annotated[str, typer.Option(help="fang18, fang18_left, lin18, akan7 or a YAML file.")] = "fang18",
     calibration: Annotated[Path | None, typer.Option(help="A file written by `calibrate`.")] = None,
     flat: Annotated[Path | None, typer.Option(help="A recording of the flat hand, to set the zeros.")] = None,
     method: Annotated[
@@ -36,11 +36,11 @@ def angles(
     refuse_existing(out, overwrite)
     reading = stated_options(overrides, rate)
     motion = measure_motion(
-        read_noting(file, reading),
+        read_noting(file, reading, calibrating=bool(calibration)),
         layout,
         method=method,
         calibration=calibration,
-        flat=read_noting(flat, reading) if flat else None,
+        flat=read_noting(flat, reading, calibrating=bool(calibration)) if flat else None,
         magnetometer=not no_mag,
     )
     write_motion(motion, out, overwrite=overwrite)

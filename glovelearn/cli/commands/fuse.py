@@ -32,7 +32,7 @@ def fuse(
 
     out = out or Path(f"{file.stem}_fused.csv")
     plot = plot_beside(out, overwrite)
-    recording = read_noting(file, stated_options(overrides, rate))
+    recording = read_noting(file, stated_options(overrides, rate), calibrating=bool(calibration))
     result = fused(recording, calibration, method=method, layout=layout, magnetometer=not no_mag)
     write_fused(result, out, overwrite=overwrite)
     if as_json:

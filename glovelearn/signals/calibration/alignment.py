@@ -10,12 +10,13 @@ from glovelearn.core.recording import Recording
 from glovelearn.hand.layout import Layout
 from glovelearn.signals.calibration.ellipsoid import directions
 from glovelearn.signals.calibration.fit import SensorSession, sensor_names
-from glovelearn.signals.calibration.model import Calibration, SensorCalibration
+from glovelearn.signals.calibration.gyroscope import fit_gyroscope
+from glovelearn.signals.calibration.model import Calibration, SensorCalibration, Triad
 from glovelearn.signals.fusion.scalar_rotations import first_orientation
 
-_MOST_CROOKED = np.radians(45)
+MOST_CROOKED = np.radians(45)
 _UP = np.array([0.0, 0.0, 1.0])
-_FLAT_FIX = "Record 3 s with hand and forearm flat on a table, palm down, fingers straight and together."
+FLAT_FIX = "Record 3 s with hand and forearm flat on a table, palm down, fingers straight and together."
 
 
 def aligned(calibration: Calibration | None, flat: Recording, layout: Layout) -> Calibration:
@@ -32,7 +33,13 @@ def aligned(calibration: Calibration | None, flat: Recording, layout: Layout) ->
     turns, magnetic = {}, []
     for name in names:
         sensor = sensors.setdefault(name, SensorCalibration())
-        acc, mag = _flat_readings(name, flat, sensor)
+        session = SensorSession(name, [flat])
+        if not session.stills:
+            raise GloveError(f"{name} never lies still for 1 s.", flat.source, FLAT_FIX)
+        still = max(session.stills, key=lambda period: period.stop - period.start)
+        acc, mag = _flat_readings(session, still, sensor)
+        if "gyr" in session.units and np.isfinite(session.gyr[still]).any():
+            sensor.gyr = _with_fresh_bias(sensor.gyr, session.gyr[still], session.units["gyr"])
         # From the flat hand facing along x to what was seen: the heading, and the error that is sought.
         turns[name] = _error_in_world(acc, mag, targets[name])
         magnetic += [name] * bool(mag.any())
@@ -42,11 +49,11 @@ def aligned(calibration: Calibration | None, flat: Recording, layout: Layout) ->
         error = turns[name]
         if name in magnetic:
             error = rotations.multiply(rotations.from_rotation_vector(-heading * _UP), error)
-        if (angle := rotations.angle_between(rotations.IDENTITY, error)) > _MOST_CROOKED:
+        if (angle := rotations.angle_between(rotations.IDENTITY, error)) > MOST_CROOKED:
             raise GloveError(
                 f"{name} is {np.degrees(angle):.0f}° from where the layout puts it on a flat hand.",
                 flat.source,
-                f"{_FLAT_FIX} If it was, correct the sensor's `axes` in the layout.",
+                f"{FLAT_FIX} If it was, correct the sensor's `axes` in the layout.",
             )
         alignment = rotations.relative(targets[name], rotations.multiply(error, targets[name]))
         sensors[name].alignment = rotations.with_positive_scalar(alignment).tolist()
@@ -57,12 +64,18 @@ def aligned(calibration: Calibration | None, flat: Recording, layout: Layout) ->
     return Calibration(sensors=sensors, sources=sources, simulated=simulated)
 
 
-def _flat_readings(name: str, flat: Recording, sensor: SensorCalibration) -> tuple[np.ndarray, np.ndarray]:
-    """Means over the longest still period. An uncalibrated magnetometer would mislead, and gives zeros."""
-    session = SensorSession(name, [flat])
-    if not session.stills:
-        raise GloveError(f"{name} never lies still for 1 s.", flat.source, _FLAT_FIX)
-    still = max(session.stills, key=lambda period: period.stop - period.start)
+def _with_fresh_bias(gyro: Triad | None, at_rest: np.ndarray, unit: str) -> Triad:
+    """A gyro's bias changes each time it is switched on, and the flat hand is a rest of this session."""
+    fresh = fit_gyroscope(at_rest[np.isfinite(at_rest[:, 0])], [], unit, level=False)
+    if gyro is None:
+        return fresh
+    return gyro.model_copy(update={"offset": fresh.offset}) if gyro.raw_unit == unit else gyro
+
+
+def _flat_readings(
+    session: SensorSession, still: slice, sensor: SensorCalibration
+) -> tuple[np.ndarray, np.ndarray]:
+    """Mean acc and mag. An uncalibrated magnetometer would mislead, and gives zeros."""
     acc, mag = np.nanmean(session.acc[still], axis=0), session.mag[still]
     usable = np.isfinite(mag).any()
     field = sensor.mag.corrected(np.nanmean(mag, axis=0)) if sensor.mag and usable else np.zeros(3)

@@ -98,7 +98,7 @@ def fit_calibration(
             raise GloveError(
                 f"has no x, y and z of acc, gyr or mag among the channels {listing(recording.names)}.",
                 recording.source,
-                "Name the columns, for example with --set 'columns=[time,mag_x,mag_y,mag_z]'.",
+                "Name every column in its order, as in --set 'columns=[time,mag_x,mag_y,mag_z,other]'.",
             )
     files = listing((item.source for item in recordings), 3)
     sensors, notes = {}, defaultdict(list)

@@ -1,6 +1,7 @@
 """Calibrate a glove from files to a file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.core.rotations import IDENTITY, angle_between
 from glovelearn.hand.layout import load_layout
 from glovelearn.readers.loading import read
+from glovelearn.readers.meaning import unit_notes
 from glovelearn.signals.calibration.alignment import aligned
 from glovelearn.signals.calibration.fit import fit_calibration
 from glovelearn.signals.calibration.model import QUANTITIES, Calibration, load_calibration, save_calibration
@@ -27,9 +29,12 @@ _RESIDUAL_WORDS = {
 }
 
 
-def read_noting(path: Path, reading: dict[str, Any] | None) -> Recording:
-    """Read a file, and pass on what the reader assumed or skipped."""
+def read_noting(path: Path, reading: dict[str, Any] | None, *, calibrating: bool = False) -> Recording:
+    """Read a file, and pass on what the reader assumed or skipped. A calibration needs no units."""
     recording = read(path, **reading or {})
+    if calibrating:
+        needless = unit_notes(recording.channels)
+        recording = replace(recording, warnings=tuple(n for n in recording.warnings if n not in needless))
     for note in recording.warnings:
         warn(f"{path}: {note}")
     return recording
@@ -64,14 +69,14 @@ def calibrate_files(
     plot = None if realigning else out.with_suffix(".png")
     for path in filter(None, (out, plot)):
         refuse_existing(path, overwrite)
-    recordings = [] if realigning else [read_noting(file, reading) for file in files]
+    recordings = [] if realigning else [read_noting(file, reading, calibrating=True) for file in files]
     calibration = (
         load_calibration(files[0]) if realigning else fit_calibration(recordings, mag=mag, level=level)
     )
     if plot:
         figure = calibration_figure(calibration, recordings)
     if flat and layout:
-        calibration = aligned(calibration, read_noting(flat, reading), load_layout(layout))
+        calibration = aligned(calibration, read_noting(flat, reading, calibrating=True), load_layout(layout))
     save_calibration(calibration, out, overwrite=overwrite)
     if plot:
         with atomic_file(plot, overwrite=overwrite) as draft:

@@ -26,7 +26,8 @@ def estimate_orientation(
     in the sensor's frame. NaN marks a missing sample, as do zeros in `acc` and `mag`. Without `mag`, the
     heading is relative to the first frame. `times` gives `(frames,)` seconds when sampling is uneven.
 
-    Options: `tau_acc` and `tau_mag` in seconds for "vqf" and "ekf"; `gated` for "ekf"; `beta` for "madgwick".
+    Options: `tau_acc` and `tau_mag` in seconds for "vqf" and "ekf"; `rest_deg_s` for "vqf"; `gated` for
+    "ekf"; `beta` for "madgwick".
     """
     check_method(method, options)
     if not (isinstance(rate_hz, Real) and 1 <= float(rate_hz) < np.inf):

@@ -9,12 +9,15 @@ from glovelearn.core.recording import Recording, sensor_channels, sensor_columns
 from glovelearn.core.step import Step
 from glovelearn.core.units import SI_UNITS
 from glovelearn.hand.layout import load_layout
+from glovelearn.signals.arguments import check_flag
 from glovelearn.signals.fusion.tracker import OrientationTracker, check_method
-from glovelearn.signals.fusion.unit_checks import check_units
+from glovelearn.signals.fusion.unit_checks import check_units, field_doubt
 
 _RAW = ("gyr", "acc", "mag")
 # The frames from which a stream's units and rate are judged.
 _OPENING = 64
+# At VQF's own 2°/s, the sway of a hand held still passes for gyro bias, and headings drift by degrees.
+_FOR_HANDS = {"vqf": {"rest_deg_s": 1.0}}
 
 
 class Fuse(Step):
@@ -36,6 +39,7 @@ class Fuse(Step):
         keep_raw: bool = True,
         tau_acc: float | None = None,
         tau_mag: float | None = None,
+        rest_deg_s: float | None = None,
         gated: bool | None = None,
         beta: float | None = None,
     ) -> None:
@@ -45,16 +49,19 @@ class Fuse(Step):
         self.keep_raw = keep_raw
         self.tau_acc = tau_acc
         self.tau_mag = tau_mag
+        self.rest_deg_s = rest_deg_s
         self.gated = gated
         self.beta = beta
 
     @property
     def options(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in ("tau_acc", "tau_mag", "gated", "beta")}
+        given = {name: getattr(self, name) for name in ("tau_acc", "tau_mag", "rest_deg_s", "gated", "beta")}
         return {name: value for name, value in given.items() if value is not None}
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         check_method(self.method, self.options)
+        for name in ("magnetometer", "keep_raw"):
+            check_flag("fuse", name, getattr(self, name))
         where, channels = recordings[0].source, self.channels_
         gyr, acc, mag = (sensor_columns(channels, quantity) for quantity in _RAW)
         self.sensors_ = [sensor for sensor in gyr if sensor in acc]
@@ -77,6 +84,9 @@ class Fuse(Step):
                     where,
                     f"Calibrate first, or give the size of a count with the option scale.{channel.quantity}.",
                 )
+        self.field_doubt_ = field_doubt(recordings, self.columns_[self.columns_[:, -1] >= 0, 6:])
+        if self.field_doubt_:
+            warn(self.field_doubt_)
         self.rate_hz_ = _usual_rate(recordings)
         self.layout_ = None if self.layout is None else self._checked_layout(where)
         replaced = ("quat", "euler") if self.keep_raw else ("quat", "euler", *_RAW)
@@ -172,7 +182,8 @@ class _FuseStream:
 
     def _new_tracker(self) -> OrientationTracker:
         step = self._step
-        return OrientationTracker(step.sensors_, self._magnetic, self._rate_hz, step.method, **step.options)
+        options = _FOR_HANDS.get(step.method, {}) | step.options
+        return OrientationTracker(step.sensors_, self._magnetic, self._rate_hz, step.method, **options)
 
     def _review_opening(self, where: str) -> None:
         """Time constants are set in frames, so a stream at another rate than the training data's starts over.

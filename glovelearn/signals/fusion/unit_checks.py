@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.recording import Recording
 
 _FASTEST_GYRO = 70.0  # rad/s; 4000°/s is the widest range that is sold
 _WINDOW_SECONDS = 0.1
 _MOST_WINDOWS = 400
+_MOST_FIELD_RATIO = 1.3  # calibrated sensors stay under 1.1, and an offset of 10 µT gives about 1.5
 _STATE_UNIT = (
-    "State the unit with the reading option {} (under data: in a config, or with --set), or calibrate."
+    "State the unit with the reading option units.{0}, or the size of a count with scale.{0} (under data: in"
+    " a config, or with --set), or calibrate."
 )
 
 
@@ -33,16 +36,16 @@ def check_units(
                 f"the accelerometer{of} reads about {force:.4g}, but gravity is 9.81 m/s²."
                 f" It looks like {unit}.",
                 where,
-                _STATE_UNIT.format("units.acc"),
+                _STATE_UNIT.format("acc"),
             )
         too_fast = ratios[index] < 1 / 20 and reported[index] > 0.03
         if fastest[index] > _FASTEST_GYRO or (too_fast and agreement[index] > 0.8):
-            unit = "raw counts" if fastest[index] > 4000 or ratios[index] < 1 / 200 else "deg/s"
+            unit = "raw counts" if fastest[index] > 2300 or ratios[index] < 1 / 200 else "deg/s"
             raise GloveError(
                 f"the gyro{of} reads up to {fastest[index]:.4g}, far more in rad/s than the sensor turned."
                 f" It looks like {unit}.",
                 where,
-                _STATE_UNIT.format("units.gyr"),
+                _STATE_UNIT.format("gyr"),
             )
         place = f"{where}: " if where else ""
         if too_fast:
@@ -58,6 +61,24 @@ def check_units(
                 f"{place}the magnetometer{of} reads about {field:.3g}, but the earth's field is 25 to 65 µT."
                 f" It looks like {unit}. A wrong unit does the heading no harm, but an offset does."
             )
+
+
+def field_doubt(recordings: Sequence[Recording], columns: np.ndarray) -> str:
+    """A warning if the magnetometers at `(sensors, 3)` `columns` do not all see one steady field, or ""."""
+    some = recordings[:: 1 + len(recordings) // 50]
+    fields = np.concatenate([item.values[:: 1 + len(item) // _MOST_WINDOWS][:, columns] for item in some])
+    strengths = _lengths(fields)
+    strengths = strengths[np.isfinite(strengths)]
+    if not len(strengths):
+        return ""
+    weak, strong = np.percentile(strengths, [5, 95])
+    if strong < _MOST_FIELD_RATIO * weak:
+        return ""
+    return (
+        f"the magnetic field reads between {weak:.3g} and {strong:.3g}, though its strength should not vary,"
+        " so headings may be far off. Calibrate the magnetometers, or ignore them with --no-mag (in a config,"
+        " `magnetometer: false`)."
+    )
 
 
 def _lengths(vectors: np.ndarray) -> np.ndarray:

@@ -9,9 +9,19 @@ from glovelearn.signals.fusion.bridging import HOLD, START, Frames
 
 
 class VQFBank:
-    def __init__(self, sensors: int, rate_hz: float, *, tau_acc: float = 3.0, tau_mag: float = 9.0) -> None:
+    def __init__(
+        self,
+        sensors: int,
+        rate_hz: float,
+        *,
+        tau_acc: float = 3.0,
+        tau_mag: float = 9.0,
+        rest_deg_s: float = 2.0,
+    ) -> None:
         self._rate_hz = rate_hz
-        self._filters = [VQF(1 / rate_hz, tauAcc=tau_acc, tauMag=tau_mag) for _ in range(sensors)]
+        self._filters = [
+            VQF(1 / rate_hz, tauAcc=tau_acc, tauMag=tau_mag, restThGyr=rest_deg_s) for _ in range(sensors)
+        ]
 
     def run(self, frames: Frames) -> np.ndarray:
         # VQF takes even steps, so it is given the rate that makes the true turn in one of them.

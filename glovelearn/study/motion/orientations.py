@@ -1,5 +1,6 @@
 """From whatever a glove recorded to each sensor's orientation as the layout means it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +10,15 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Recording, sensor_channels, sensor_columns
 from glovelearn.features.posture import mean_rotation
 from glovelearn.hand.layout import load_layout
-from glovelearn.signals.calibration.alignment import aligned
+from glovelearn.signals.calibration.alignment import FLAT_FIX, MOST_CROOKED, aligned
 from glovelearn.signals.calibration.model import load_calibration
 from glovelearn.signals.calibration.step import Calibrate
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
 from glovelearn.signals.finger_heading import FingerHeading
+from glovelearn.signals.fusion.bridging import GYR, LONGEST_BRIDGE
 from glovelearn.signals.fusion.step import Fuse
 
-_MOST_CROOKED, _MOST_MOVEMENT = np.radians(45), np.radians(5)
-_FLAT_FIX = "Record 3 s with hand and forearm flat on a table, palm down, fingers straight and together."
+_MOST_MOVEMENT = np.radians(5)
 
 
 def layout_orientations(
@@ -43,6 +44,10 @@ def layout_orientations(
             recording = Calibrate.applying(corrections, recording).apply(recording)
         fuse = Fuse(layout=layout, magnetometer=magnetometer, keep_raw=False)
         found = _orientations_in(fuse.fit_transform([recording])[0])
+        for name, lost in _dropouts(recording).items():
+            found[name][lost] = np.nan
+        if fuse.field_doubt_:
+            recording = replace(recording, warnings=(*recording.warnings, fuse.field_doubt_))
     if not found:
         raise GloveError(
             f"has neither orientations nor gyro and accelerometer readings: {listing(recording.names)}.",
@@ -67,6 +72,18 @@ def layout_orientations(
     return recording.with_values(stacked.reshape(len(recording), -1), channels)
 
 
+def _dropouts(recording: Recording) -> dict[str, np.ndarray]:
+    """Each fused sensor's frames in a long silence, where the orientation that fusion holds is no measure."""
+    from scipy.ndimage import binary_opening
+
+    gyr, acc = (sensor_columns(recording.channels, quantity) for quantity in ("gyr", "acc"))
+    longest = np.ones(max(2, int(LONGEST_BRIDGE[GYR] * (recording.rate_hz or 0)) + 1), dtype=bool)
+    return {
+        name: binary_opening(~np.nan_to_num(recording.values[:, gyr[name] + acc[name]]).any(axis=1), longest)
+        for name in gyr.keys() & acc.keys()
+    }
+
+
 def _orientations_in(recording: Recording) -> dict[str, np.ndarray]:
     """Four zeros count as missing; taken for the identity, as elsewhere, they would be a bend."""
     channels, values = recording.channels, recording.values
@@ -87,21 +104,21 @@ def _straightening(flat: Recording, targets: dict[str, np.ndarray], shared_headi
     frames = np.stack([found[name] for name in targets], axis=1)
     frames = frames[np.isfinite(frames).all(axis=(1, 2))]
     if not len(frames):
-        raise GloveError("no frame has the orientations of all sensors.", flat.source, _FLAT_FIX)
+        raise GloveError("no frame has the orientations of all sensors.", flat.source, FLAT_FIX)
     seen, wanted = mean_rotation(frames), np.stack(list(targets.values()))
     if np.median(rotations.angle_between(frames, seen), axis=0).max() > _MOST_MOVEMENT:
-        raise GloveError("the hand does not lie still.", flat.source, _FLAT_FIX)
+        raise GloveError("the hand does not lie still.", flat.source, FLAT_FIX)
     w, _, _, z = rotations.multiply(seen, rotations.conjugate(wanted)).T
     directions = (w + 1j * z) ** 2
     headings = np.angle(directions.sum(keepdims=True) if shared_heading else directions)
     wanted = rotations.multiply(rotations.from_rotation_vector(headings[:, None] * [0, 0, 1]), wanted)
     crookedness = rotations.angle_between(seen, wanted)
-    if crookedness.max() > _MOST_CROOKED:
+    if crookedness.max() > MOST_CROOKED:
         name, degrees = list(targets)[crookedness.argmax()], np.degrees(crookedness.max())
         raise GloveError(
             f"{name} is {degrees:.0f}° from where the layout puts it on a flat hand.",
             flat.source,
-            f"{_FLAT_FIX} If it was, correct the sensor's `axes` in the layout, or pass --no-mag for a glove"
+            f"{FLAT_FIX} If it was, correct the sensor's `axes` in the layout, or pass --no-mag for a glove"
             " without magnetometers.",
         )
     return rotations.relative(seen, wanted)

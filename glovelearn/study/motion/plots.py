@@ -22,7 +22,7 @@ def _parts(motion: HandMotion) -> list[str]:
 
 def range_figure(motion: HandMotion) -> Figure:
     ranges = motion.ranges()
-    figure = Figure(figsize=(5, 0.9 + 0.26 * len(ranges)), layout="constrained")
+    figure = Figure(figsize=(3.8, 0.7 + 0.28 * len(ranges)), layout="constrained")
     panel = figure.subplots()
     panel.use_sticky_edges = False
     colours = [_COLOURS[part] for part in _parts(motion)]

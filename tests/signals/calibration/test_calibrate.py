@@ -88,7 +88,9 @@ def test_a_bad_file_is_named(file, damage, message):
 def test_the_command_fits_plots_and_aligns_afresh(cli, session, tmp_path):
     write_recording(session, tmp_path / "session.csv")
     write_recording(in_counts(flat_hand(WRIST)), tmp_path / "flat.csv")
-    assert "gravity within" in cli("calibrate", "session.csv").stdout
+    first = cli("calibrate", "session.csv")
+    assert "gravity within" in first.stdout
+    assert "warning" not in first.stderr
     assert (tmp_path / "glove.png").read_bytes().startswith(b"\x89PNG")
     assert "already exists" in cli("calibrate", "session.csv").stderr
     result = cli(

@@ -180,6 +180,15 @@ def test_a_flat_hand_straightens_crooked_sensors():
         aligned(calibration, flat.with_values(-flat.values), layout)
 
 
+@pytest.mark.parametrize("calibrated", [False, True])
+def test_a_flat_hand_gives_the_gyro_bias_of_the_day(calibrated):
+    glove, flat, shift = simulated_glove(WRIST), flat_hand(WRIST), np.repeat([0, 0.02, 0], 3)
+    calibration = fit_calibration([calibration_session(WRIST)]) if calibrated else None
+    gyro = aligned(calibration, flat.with_values(flat.values + shift), glove.layout).sensors["wrist"].gyr
+    assert gyro.offset == pytest.approx(glove.errors["gyr"].offset[0] + 0.02, abs=0.001)
+    assert gyro.method == ("tilts" if calibrated else "bias")
+
+
 @pytest.mark.filterwarnings("ignore::glovelearn.GloveWarning")
 @pytest.mark.parametrize("level", [False, True])
 def test_real_sessions_give_gravity_in_every_marked_position(real_data, level):

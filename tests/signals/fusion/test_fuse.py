@@ -106,6 +106,12 @@ def test_a_stream_in_wrong_units_is_refused():
         stream.push(session.with_values(session.values / 9.81))
 
 
+def test_hard_iron_is_warned_of():
+    session = wrist_session()
+    with pytest.warns(GloveWarning, match="Calibrate the magnetometers"):
+        Fuse().fit([session.with_values(session.values + np.repeat([0, 0, 15], 3))])
+
+
 def test_a_dropout_names_file_and_sensor():
     session = wrist_session()
     values = session.values.copy()

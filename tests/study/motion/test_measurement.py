@@ -8,7 +8,7 @@ import pytest
 
 from glovelearn.core.errors import GloveError, GloveWarning
 from glovelearn.core.recording import Recording, sensor_channels
-from glovelearn.core.rotations import from_rotation_vector, multiply
+from glovelearn.core.rotations import angle_between, conjugate, from_rotation_vector, multiply
 from glovelearn.readers.loading import read
 from glovelearn.readers.writing import write_recording
 from glovelearn.signals.calibration.fit import fit_calibration
@@ -17,6 +17,7 @@ from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.sessions import calibration_session, flat_hand
 from glovelearn.simulator.streams import gesture_stream
 from glovelearn.study.motion.measurement import measure_motion
+from glovelearn.study.motion.report import write_motion
 
 TIMES = np.arange(0, 4, 0.01)
 
@@ -81,6 +82,26 @@ def test_a_flat_hand_removes_the_error_of_crooked_sensors(layout, tmp_path, leve
 
     assert error(flat_hand(options)) < 1.5
     assert error(None) > 2.5
+
+
+def test_a_swaying_hand_does_not_drift_and_a_dropout_is_no_bend(layout):
+    take = gesture_stream(
+        SimulationOptions(layout=layout, level="raw", calibrated=True, repetitions=1), "static"
+    )
+    found = measure_motion(take.recording, layout).orientations.values[100:, :4]
+    errors = multiply(found, conjugate(take.orientations["palm"][100:]))
+    assert np.degrees(angle_between(errors, errors[0])).max() < 1
+    take.recording.values[200:400, -9:] = 0
+    with pytest.warns(GloveWarning, match="mid dropped out|200 frames lack"):
+        angles = measure_motion(take.recording, layout).angles.values
+    assert np.flatnonzero(np.isnan(angles[:, -1])).tolist() == list(range(200, 400))
+
+
+def test_the_page_tells_of_uncalibrated_magnetometers(layout, tmp_path):
+    with pytest.warns(GloveWarning, match="Calibrate the magnetometers"):
+        motion = measure_motion(flat_hand(SimulationOptions(layout=layout, level="raw")), layout)
+    write_motion(motion, tmp_path / "out")
+    assert "Calibrate the magnetometers" in (tmp_path / "out" / "report.html").read_text()
 
 
 def test_what_cannot_be_measured_is_explained(layout):
