@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Each test process gets one BLAS thread, as there is one process per core.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
-.PHONY: install demo test test-slow lint bench reproduce
+.PHONY: install demo test test-slow lint check-install bench reproduce
 
 install: $(VENV)/.installed
 
@@ -35,6 +35,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-install: $(VENV)/.dev
+	PYTHON=$(abspath $(BIN))/python .ci/check-install
 
 # `make bench-dtw` runs experiments/bench_dtw.py, and so on.
 bench: $(patsubst experiments/bench_%.py,bench-%,$(wildcard experiments/bench_*.py))

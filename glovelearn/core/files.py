@@ -11,24 +11,31 @@ from pathlib import Path
 
 from glovelearn.core.errors import GloveError
 
+_DRAFT = ".draft-"  # what a killed process leaves behind
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*%]|^[. ]|[. ]$')
 
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
     """Call before long work, so that it is not refused at its end. An empty folder counts as absent."""
-    if path.exists() and not overwrite and not (path.is_dir() and not any(path.iterdir())):
+    empty = path.is_dir() and all(entry.name.startswith(_DRAFT) for entry in path.iterdir())
+    if path.exists() and not overwrite and not empty:
         raise GloveError("already exists.", path, "Choose another name with --out, or pass --overwrite.")
 
 
 @contextmanager
 def _draft_in(folder: Path, target: Path) -> Iterator[Path]:
-    draft = folder / f".draft-{uuid.uuid4().hex[:8]}{''.join(target.suffixes[-2:])}"
+    draft = folder / f"{_DRAFT}{uuid.uuid4().hex[:8]}{''.join(target.suffixes[-2:])}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         yield draft
     except OSError as error:
         raise GloveError(f"could not be written: {error.strerror or error}.", target) from error
+    except GloveError as error:
+        # A file that failed inside a draft folder is named by where it was meant to go.
+        if not error.where.startswith(str(draft)):
+            raise
+        raise GloveError(error.cause, error.where.replace(str(draft), str(target), 1), error.fix) from error
     finally:
         if os.path.isdir(draft):  # noqa: PTH112 - unlike Path's, these never raise
             shutil.rmtree(draft, ignore_errors=True)
