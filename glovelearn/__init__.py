@@ -33,6 +33,7 @@ _HOMES = {
     "load_model": "pipeline.model_file",
     "save_model": "pipeline.model_file",
     "on_cluster": "core.cluster",
+    "export_model": "export.exporting",
     "load_config": "study.config",
     "train": "study.runs",
     "evaluate": "study.runs",

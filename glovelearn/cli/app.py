@@ -1,6 +1,8 @@
 """Gathers the commands, and turns a user's mistake into one message and exit code 2."""
 
+import atexit
 import functools
+import gc
 import inspect
 import pkgutil
 import warnings
@@ -86,4 +88,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Importing the scientific stack makes a million lasting objects. Searching them for garbage again and
+    # again, and once more at exit, would take a fifth of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="glovelearn")

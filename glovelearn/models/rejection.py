@@ -35,11 +35,15 @@ class Rejection(BaseEstimator):
         if not 0 < self.keep <= 1:
             raise GloveError(f"the share of gestures to keep is {self.keep}.", fix="Give one such as 0.95.")
         labels = np.searchsorted(model.classes_, np.asarray(y))
+        self._learn_bounds(samples, labels)
+        return self.calibrate(model)
+
+    def calibrate(self, model: Classifier) -> Self:
+        """Set the thresholds for a `model` that has just been fitted, and keep the bounds."""
         self.usual_top_, self.usual_other_ = model.usual_top_, model.usual_other_
         known = self._clarity(model.held_out().scores)
         self.threshold_ = _threshold(known, self.keep)
         self.thresholds_ = np.array([_threshold(known, keep) for keep in KEEP_LEVELS])
-        self._learn_bounds(samples, labels)
         return self
 
     def admitting(self, samples: Samples, y: np.ndarray, before: np.ndarray, classes: np.ndarray) -> Self:
