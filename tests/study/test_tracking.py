@@ -1,4 +1,8 @@
 import json
+import subprocess
+import sys
+
+import pytest
 
 from glovelearn.study.tracking import import_mlflow
 
@@ -21,3 +25,35 @@ def test_a_tracking_failure_keeps_the_model(cli, small_study, tmp_path):
     assert result.exit_code == 0
     assert "tracking them in MLflow failed" in result.stderr
     assert (tmp_path / "runs/small/model.glove").exists()
+
+
+WORKER = """
+import sys
+from glovelearn.study.config import Config
+from glovelearn.study.tracking import import_mlflow, track
+
+import_mlflow()
+config = Config(data={}, model="lda")
+print(flush=True)
+sys.stdin.read()
+for number in range(5):
+    track(config, {"accuracy": int(sys.argv[1]) + number})
+"""
+
+
+@pytest.mark.slow
+def test_four_workers_on_a_new_database_lose_no_run(tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    workers = [
+        subprocess.Popen([sys.executable, "-c", WORKER, str(first)], cwd=tmp_path, **pipes)
+        for first in range(0, 20, 5)
+    ]
+    for worker in workers:
+        worker.stdout.readline()
+    for worker in workers:  # all start at once
+        worker.stdin.close()
+    assert [worker.wait() for worker in workers] == [0] * 4
+    client = import_mlflow().MlflowClient(f"sqlite:///{tmp_path}/mlflow.db")
+    runs = client.search_runs([client.get_experiment_by_name("experiment").experiment_id])
+    assert sorted(run.data.metrics["accuracy"] for run in runs) == list(range(20))
+    assert {run.info.status for run in runs} == {"FINISHED"}

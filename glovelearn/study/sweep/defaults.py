@@ -5,6 +5,7 @@ from typing import Any
 from glovelearn.core.cache import caching
 from glovelearn.core.errors import GloveError
 from glovelearn.models.dtw_cache import drawing_on
+from glovelearn.pipeline.building import step_parts
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.sweep.ranges import Choices, Options, Range
 from glovelearn.study.sweep.space import Space
@@ -101,7 +102,19 @@ def _forest(experiment: Experiment) -> _Defaults:
     }
 
 
+def _auto(experiment: Experiment) -> _Defaults:
+    """It chooses its own settings, which leaves how the takes are prepared, or else its rivals."""
+    steps = dict(map(step_parts, experiment.config.steps or ()))
+    defaults: _Defaults = {}
+    if length := steps.get("resample", {}).get("length"):
+        defaults["steps.resample.length"] = _counts(max(length // 3, 2), 2 * length, length, log=True)
+    if "median_filter" in steps:
+        defaults["steps.median_filter.width"] = _among([1, 3, 5, 9], steps["median_filter"].get("width", 5))
+    return defaults or {"model": _among(["auto", "kernel_elm", "svm", "elm", "lda", "forest", "knn"], "auto")}
+
+
 _BUILDERS = {
+    "auto": _auto,
     "kernel_elm": _kernel_machine,
     "svm": _kernel_machine,
     "elm": _elm,

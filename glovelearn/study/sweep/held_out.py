@@ -55,7 +55,9 @@ def without_test_set(tested: Experiment, asked: Split) -> Experiment:
         if kind == "kfold":
             changes["new_wearer"] = {}
         config = tested.config.changed(changes)
-        searched = replace(tested, config=config, dataset=dataset, split=split)
+        searched = replace(
+            tested, config=config, dataset=dataset, split=split, adaptable=config.new_wearer.adapt
+        )
         # These steps see one sample at a time and learn nothing, so they need not run again.
         vars(searched)["prepared"] = tested.prepared.subset(rows)
         return searched

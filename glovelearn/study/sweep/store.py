@@ -37,13 +37,11 @@ class Store:
         # Messages never show a password.
         self._where = re.sub(r"//.*@", "//", url) if url else folder / JOURNAL
         with self._explained():
-            storage = url or _journal(folder / JOURNAL)
-            self._study = optuna.create_study(
-                storage=storage,
-                study_name=f"glovelearn-{identity}",
-                direction="maximize",
-                load_if_exists=True,
-            )
+            self._storage = optuna.storages.RDBStorage(url) if url else _journal(folder / JOURNAL)
+            name = f"glovelearn-{identity}"
+            if name not in optuna.get_all_study_names(self._storage):
+                optuna.create_study(storage=self._storage, study_name=name, direction="maximize")
+            self._study = optuna.load_study(storage=self._storage, study_name=name)
             for key, value in (("format_version", FORMAT_VERSION), ("sweep_id", uuid.uuid4().hex)):
                 if key not in self._study.user_attrs:
                     self._study.set_user_attr(key, value)
@@ -62,7 +60,7 @@ class Store:
 
     def discard(self) -> None:
         with self._explained():
-            optuna.delete_study(study_name=self._study.study_name, storage=self._study._storage)
+            optuna.delete_study(study_name=self._study.study_name, storage=self._storage)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
