@@ -1,0 +1,22 @@
+"""A recording file, played back."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from glovelearn.core.errors import warn
+from glovelearn.core.recording import Recording
+from glovelearn.live.sources.base import Source
+from glovelearn.readers.loading import read
+
+
+class Replay(Source):
+    def __init__(
+        self, path: str, reading: dict[str, Any], speed: float | None, rate_hz: float | None
+    ) -> None:
+        self._recording, self._speed, self._rate_hz = read(path, **reading), speed, rate_hz
+        super().__init__(self._recording.source)
+        for note in self._recording.warnings:
+            warn(f"{path}: {note}")
+
+    def _chunks(self) -> Iterator[Recording]:
+        return self._played(self._recording, self._speed, self._rate_hz)
