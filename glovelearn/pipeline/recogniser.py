@@ -91,7 +91,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         return Prepared(fixed, samples, (clock() - start) / len(samples))
 
     def fit(
-        self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None, adaptable: bool = True
+        self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None, deployable: bool = True
     ) -> Self:
         """`groups` (subjects) stay together in the model's own validation; `prepared` is `prepare(X)`."""
         if self.model is None:
@@ -115,10 +115,11 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
         self.model_ = clone(self.model).fit(samples, y, **grouping)
         self.classes_ = self.model_.classes_
-        self.segmenter_ = new_segmenter(self, recordings[0]).fit(recordings, self.rate_hz_)
+        if deployable:
+            self.segmenter_ = new_segmenter(self, recordings[0]).fit(recordings, self.rate_hz_)
         self.anchors_, self.rejection_ = None, None
         if isinstance(self.model_, Classifier):
-            if adaptable:
+            if deployable:
                 self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
             if self.keep is not None:
                 self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)

@@ -27,7 +27,7 @@ class Experiment:
     config: Config  # with the default steps written out
     dataset: Dataset
     split: Split
-    adaptable: bool = True  # a sweep's trials need not pay for what only `adapt` uses
+    deployable: bool = True  # a sweep's trials need not pay for what only `adapt` and streams use
 
     @cached_property
     def recogniser(self) -> Recogniser:
@@ -72,7 +72,7 @@ class Experiment:
             train.labels,
             inner_groups(train),
             prepared=self.prepared.subset(rows),
-            adaptable=self.adaptable,
+            deployable=self.deployable,
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.study.config import EvaluationSection
 from glovelearn.study.experiment import Experiment
+from glovelearn.study.metrics import FEWEST_GROUPS_TO_RESAMPLE
 from glovelearn.study.new_wearers import wearer_notice
 from glovelearn.study.splits import DEFAULT_FOLDS, Split, make_split
 
@@ -18,15 +19,21 @@ def with_test_set(experiment: Experiment) -> Experiment:
     if name == "holdout":
         return experiment
     section = config.evaluation.model_dump(exclude_unset=True, exclude={"folds"}) | {"split": "holdout"}
+    notices: list[str | None] = []
     if name != "kfold":
         members = np.unique(getattr(dataset, f"{name}s"))
         count = min(max(round(config.evaluation.test_fraction * len(members)), 1), len(members) - 1)
         chosen = np.random.default_rng(config.seed).permutation(members)[:count]
         section[f"test_{name}s"] = sorted(chosen.tolist())
+        if count < FEWEST_GROUPS_TO_RESAMPLE:
+            notices.append(
+                f"The winner is tested on only {count} of {len(members)} {name}s,"
+                f" and {name}s differ by more than the interval shows."
+            )
     config = config.changed({"evaluation": section})
     split = make_split(dataset, config.evaluation, config.seed)
-    if notice := wearer_notice(config.new_wearer, dataset, split):
-        split = replace(split, warnings=[*split.warnings, notice])
+    notices.append(wearer_notice(config.new_wearer, dataset, split))
+    split = replace(split, warnings=[*split.warnings, *filter(None, notices)])
     for caveat in split.warnings:
         warn(caveat)
     return replace(experiment, config=config, split=split)
@@ -56,7 +63,7 @@ def without_test_set(tested: Experiment, asked: Split) -> Experiment:
             changes["new_wearer"] = {}
         config = tested.config.changed(changes)
         searched = replace(
-            tested, config=config, dataset=dataset, split=split, adaptable=config.new_wearer.adapt
+            tested, config=config, dataset=dataset, split=split, deployable=config.new_wearer.adapt
         )
         # These steps see one sample at a time and learn nothing, so they need not run again.
         vars(searched)["prepared"] = tested.prepared.subset(rows)
