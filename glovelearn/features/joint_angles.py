@@ -6,14 +6,12 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, check_choice, listing, warn
 from glovelearn.core.recording import Recording
-from glovelearn.core.rotations import sensor_orientations
-from glovelearn.core.step import Step
 from glovelearn.hand.angles import METHODS, JointFrames, angle_channels, joint_angles, joint_frames
 from glovelearn.hand.layout import load_layout
-from glovelearn.signals.continuity import euler_columns, quaternion_columns
+from glovelearn.signals.world_frame import OrientedStep
 
 
-class JointAngles(Step):
+class JointAngles(OrientedStep):
     """Replaces the orientations by the flexion and spread of the `layout`'s joints; other channels follow.
 
     `method` "relative" takes the rotation about each joint's axis. "lin" takes the difference of two pitch
@@ -29,8 +27,8 @@ class JointAngles(Step):
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         check_choice("joint angle method", self.method, METHODS)
         layout = load_layout(self.layout)
-        columns = [*quaternion_columns(self.channels_), *euler_columns(self.channels_)]
-        oriented = [self.channels_[sensor[0]].sensor for sensor in columns]
+        self._find_orientations()
+        oriented = self.sensors_
         listed = joint_frames(layout)
         joints = [joint for joint in listed if joint.parent in oriented and joint.child in oriented]
         if not joints:
@@ -49,7 +47,9 @@ class JointAngles(Step):
 
     def apply(self, recording: Recording) -> Recording:
         joints = [JointFrames(**joint) for joint in self.joints_]
-        angles = joint_angles(joints, sensor_orientations(recording), self.method, left=self.left_)
+        found = self._orientations(recording.values)
+        orientations = {name: found[:, self.sensors_.index(name)] for name in self.sensors_}
+        angles = joint_angles(joints, orientations, self.method, left=self.left_)
         values = np.hstack([angles, recording.values[:, self.other_columns_]])
         return recording.with_values(values, self.output_channels_)
 

@@ -11,6 +11,7 @@ from glovelearn.hand.layout import Layout
 from glovelearn.hand.skeleton import PARENTS, THUMB, within_reach
 
 METHODS = ("relative", "lin")
+_BLOCK = 1024  # frames at a time, which bounds the memory that a long recording takes
 
 
 @dataclass(frozen=True)
@@ -58,20 +59,25 @@ def joint_angles(
 
     Flexion is positive towards the palm, and spread towards the thumb, on either hand.
     """
-    columns = []
-    for joint in joints:
-        parent = multiply(orientations[joint.parent], joint.parent_turn)
-        child = multiply(orientations[joint.child], joint.child_turn)
-        if method == "lin":
-            columns.append(to_euler(child)[:, 1] - to_euler(parent)[:, 1])
-            continue
-        w, x, y, z = multiply(conjugate(parent), child).T
-        if joint.saddle:
-            # Spread, twist, then flexion: the middle angle is the one that locks, and no joint twists far.
-            flexion = np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y))
-            spread = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))
-            columns += [within_reach(flexion, joint.curls), -spread if left else spread]
-        else:
-            # The twist about the hinge: unlike a difference of pitches, it does not fold at 90 degrees.
-            columns.append(within_reach(2 * np.arctan2(y, w), joint.curls))
-    return np.stack(columns, axis=1)
+    sides = [[orientations[joint.parent], orientations[joint.child]] for joint in joints]
+    starts = range(0, max(1, len(sides[0][0])), _BLOCK)
+    blocks = (np.array([[side[at : at + _BLOCK] for side in pair] for pair in sides]) for at in starts)
+    return np.concatenate([_angles(joints, block, method, left) for block in blocks])
+
+
+def _angles(joints: list[JointFrames], sides: np.ndarray, method: str, left: bool) -> np.ndarray:
+    """`sides` is `(joints, 2, frames, 4)`."""
+    turns = np.array([[joint.parent_turn, joint.child_turn] for joint in joints])
+    parent, child = multiply(sides, turns[:, :, None]).swapaxes(0, 1)
+    if method == "lin":
+        return (to_euler(child)[..., 1] - to_euler(parent)[..., 1]).T
+    w, x, y, z = multiply(conjugate(parent), child).T
+    saddles = np.array([joint.saddle for joint in joints])
+    # Spread, twist, then flexion: the middle angle is the one that locks, and no joint twists far.
+    swing = np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y))
+    spread = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))
+    # At a hinge, the twist about it: unlike a difference of pitches, it does not fold at 90 degrees.
+    flexion = np.where(saddles, swing, 2 * np.arctan2(y, w))
+    flexion = within_reach(flexion, np.array([joint.curls for joint in joints]))
+    both = np.stack([flexion, -spread if left else spread], axis=-1)
+    return both[:, np.column_stack([np.ones_like(saddles), saddles])]

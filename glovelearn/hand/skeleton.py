@@ -28,9 +28,9 @@ _MIRRORED_VECTOR = np.array([1.0, -1.0, 1.0])
 MIRRORED_ANGLES = -_MIRRORED_VECTOR
 
 
-def within_reach(flexion: np.ndarray, curls: bool) -> np.ndarray:
+def within_reach(flexion: np.ndarray, curls: bool | np.ndarray) -> np.ndarray:
     """Wrapped to ±180°, or to between -60° and 300° where it `curls` over several joints of a finger."""
-    furthest_back = np.pi / 3 if curls else np.pi
+    furthest_back = np.where(curls, np.pi / 3, np.pi)
     return (flexion + furthest_back) % (2 * np.pi) - furthest_back
 
 

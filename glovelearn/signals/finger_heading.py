@@ -6,17 +6,19 @@ is the difference of their heading errors. It is measured unless the axis is upr
 is kept and the gyros carry the angle.
 """
 
+import cmath
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
-import numba
 import numpy as np
+from numba import njit
 
 from glovelearn.core.errors import warn
-from glovelearn.core.rotations import conjugate, from_rotation_vector, multiply
+from glovelearn.core.rotations import conjugate
 from glovelearn.hand.angles import JointFrames, joint_frames
 from glovelearn.hand.layout import Layout
+from glovelearn.signals.fusion.scalar_rotations import Quaternion, Vector, product, rotated, turn
 
 # Seconds over which a disagreement is put down to drift. A hinge never bends sideways. A knuckle does, so
 # only a spread that lasts is taken away.
@@ -24,6 +26,7 @@ _HINGE_SECONDS, _SPREAD_SECONDS = 2.0, 60.0
 # Nearer to upright than this, a degree of crooked mounting would read as more than three of heading.
 _LEAST_LEAN = np.sin(np.radians(20))
 _NEVER_MEASURED = 1e9
+_BONE, _HINGE, _UP = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 
 
 class FingerHeading:
@@ -42,12 +45,7 @@ class FingerHeading:
         self._sideways_seconds = np.array(
             [_SPREAD_SECONDS if link.saddle else _HINGE_SECONDS for link, _ in chain]
         )
-        # A sensor's correction is the sum of the differences along its way from the reference.
-        self._paths = np.zeros((len(chain), len(sensors)))
-        for index, (link, to_child) in enumerate(chain):
-            fixed, moved = (link.parent, link.child) if to_child else (link.child, link.parent)
-            self._paths[:, column[moved]] = self._paths[:, column[fixed]]
-            self._paths[index, column[moved]] = 1 if to_child else -1
+        self._to_child = np.array([to_child for _, to_child in chain], dtype=bool)
         self._differences = np.full(len(chain), np.nan)
         self._variances = np.full(len(chain), _NEVER_MEASURED)
         self._last_time: float | None = None
@@ -56,60 +54,92 @@ class FingerHeading:
         """Corrected `(frames, sensors, 4)` quaternions, sensor to ENU, at `times` in seconds."""
         if not len(self._pairs) or not len(times):
             return orientations
-        steps = np.diff(times, prepend=times[0] if self._last_time is None else self._last_time)
+        before = times[0] if self._last_time is None else self._last_time
         self._last_time = float(times[-1])
-        measured, weights = self._measure(orientations)
-        if (np.isnan(self._differences) & np.isfinite(measured[0]) & (weights[0] == 0)).any():
+        corrected = np.array(orientations, dtype=float, order="C")
+        joints = self._pairs, self._turns, self._sideways_seconds, self._to_child
+        if _correct(
+            np.array(times, float), float(before), corrected, *joints, self._differences, self._variances
+        ):
             warn(
                 "a recording starts with a joint's axis upright, where sensors without a magnetometer cannot"
                 " tell its angle; it is taken as straight until the hand tilts. Start with the palm down."
             )
-        differences = _track(np.maximum(steps, 0.0), measured, weights, self._differences, self._variances)
-        turns = (differences @ self._paths)[..., None] * np.array([0.0, 0.0, 1.0])
-        return multiply(from_rotation_vector(turns), orientations)
-
-    def _measure(self, orientations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`(frames, joints)`: heading differences and weights; at weight 0, that of a straight joint."""
-        w, x, y, z = np.moveaxis(multiply(orientations[:, self._pairs], self._turns), -1, 0)
-        # The hinge axis and the bone seen from above, as complex numbers; parent and child on the last axis.
-        hinge = 2 * (x * y - w * z) + 1j * (1 - 2 * (x * x + z * z))
-        bone = 1 - 2 * (y * y + z * z) + 2j * (x * y + w * z)
-        agreement = hinge[..., 0] * hinge[..., 1].conj()
-        straight = bone[..., 0] * bone[..., 1].conj()
-        lean_squared = np.abs(agreement)
-        # Spread is mistaken for heading as far as the back of the parent segment faces up or down.
-        level = (1 - 2 * (x * x + y * y))[..., 0] ** 2 / np.maximum(np.abs(hinge[..., 0]) ** 2, 1e-9)
-        seconds_squared = level * self._sideways_seconds**2 + (1 - level) * _HINGE_SECONDS**2
-        usable = lean_squared > _LEAST_LEAN**2
-        weights = np.where(usable, lean_squared / seconds_squared, 0.0)
-        return np.angle(np.where(usable, agreement, straight)), weights
+        return corrected
 
 
-@numba.njit(cache=True)
-def _track(
-    steps: np.ndarray,
-    measured: np.ndarray,
-    weights: np.ndarray,
+@njit(cache=True, inline="always")
+def _quaternion_at(array: np.ndarray, first: int, second: int) -> Quaternion:
+    return array[first, second, 0], array[first, second, 1], array[first, second, 2], array[first, second, 3]
+
+
+@njit(cache=True)
+def _from_above(q: Quaternion, axis: Vector) -> complex:
+    east, north, _ = rotated(q, axis)
+    return complex(east, north)
+
+
+@njit(cache=True)
+def _measure(parent: Quaternion, child: Quaternion, sideways_seconds: float) -> tuple[float, float]:
+    """The heading difference and its weight; at weight 0, the difference that makes the joint straight."""
+    hinge = _from_above(parent, _HINGE)
+    agreement = hinge * _from_above(child, _HINGE).conjugate()
+    lean_squared = abs(agreement)
+    if not lean_squared > _LEAST_LEAN**2:
+        return cmath.phase(_from_above(parent, _BONE) * _from_above(child, _BONE).conjugate()), 0.0
+    # Spread is mistaken for heading as far as the back of the parent segment faces up or down.
+    level = (rotated(parent, _UP)[2] / abs(hinge)) ** 2
+    seconds_squared = level * sideways_seconds**2 + (1 - level) * _HINGE_SECONDS**2
+    return cmath.phase(agreement), lean_squared / seconds_squared
+
+
+@njit(cache=True)
+def _correct(
+    times: np.ndarray,
+    before: float,
+    orientations: np.ndarray,
+    pairs: np.ndarray,
+    turns: np.ndarray,
+    sideways_seconds: np.ndarray,
+    to_child: np.ndarray,
     differences: np.ndarray,
     variances: np.ndarray,
-) -> np.ndarray:
-    """A scalar Kalman filter for each joint, with variance counted in seconds of drift. Updates its state."""
-    tracked = np.zeros(measured.shape)
-    for frame in range(len(steps)):
-        for joint in range(len(differences)):
-            weight = weights[frame, joint]
+) -> bool:
+    """A scalar Kalman filter for each joint, with variance counted in seconds of drift.
+
+    Updates `orientations` and its state in place, and tells whether a joint started with its axis upright.
+    """
+    headings, blind = np.zeros(orientations.shape[1]), False
+    for frame, time in enumerate(times):
+        step, before = max(time - before, 0.0), time
+        for joint in range(len(pairs)):
+            parent, child = pairs[joint, 0], pairs[joint, 1]
+            measured, weight = _measure(
+                product(_quaternion_at(orientations, frame, parent), _quaternion_at(turns, joint, 0)),
+                product(_quaternion_at(orientations, frame, child), _quaternion_at(turns, joint, 1)),
+                sideways_seconds[joint],
+            )
             if np.isnan(differences[joint]):
-                differences[joint] = measured[frame, joint]
+                differences[joint] = measured
                 variances[joint] = _SPREAD_SECONDS if weight > 0 else _NEVER_MEASURED
-            variances[joint] += steps[frame]
+                blind |= weight == 0 and not np.isnan(measured)
+            variances[joint] += step
             if weight > 0:
-                evidence = variances[joint] * weight * steps[frame]
-                surprise = (measured[frame, joint] - differences[joint] + np.pi) % (2 * np.pi) - np.pi
+                evidence = variances[joint] * weight * step
+                surprise = (measured - differences[joint] + np.pi) % (2 * np.pi) - np.pi
                 differences[joint] += surprise * evidence / (1 + evidence)
                 variances[joint] /= 1 + evidence
-            if not np.isnan(differences[joint]):
-                tracked[frame, joint] = differences[joint]
-    return tracked
+            # A sensor's correction is the sum of the differences along its way from the reference.
+            difference = 0.0 if np.isnan(differences[joint]) else differences[joint]
+            if to_child[joint]:
+                headings[child] = headings[parent] + difference
+            else:
+                headings[parent] = headings[child] - difference
+        for sensor, heading in enumerate(headings):
+            turned = product(turn(_UP, heading), _quaternion_at(orientations, frame, sensor))
+            for axis in range(4):
+                orientations[frame, sensor, axis] = turned[axis]
+    return blind
 
 
 def _links(layout: Layout) -> list[JointFrames]:

@@ -82,6 +82,8 @@ class Mirror(Step):
             return recording
         values = recording.values * self.signs_
         quaternions, eulers = self.quaternion_columns_, self.euler_columns_
+        if not len(self.half_turns_):
+            return recording.with_values(values)
         orientations = np.concatenate([values[:, quaternions], from_euler(values[:, eulers])], axis=1)
         # A reflection is a half turn and an inversion; those of the world and of the sensor cancel.
         mirrored = multiply(_HALF_TURNS["x"], multiply(orientations, self.half_turns_))

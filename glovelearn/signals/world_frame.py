@@ -22,6 +22,13 @@ from glovelearn.signals.continuity import euler_columns, no_orientation, quatern
 
 _VECTORS = ("acc", "linear_acc", "gyr", "mag")
 _UP = np.array([0.0, 0.0, 1.0])
+# (16, 9): what each product of two components adds to the matrix of v -> q v q*.
+_UNITS = np.eye(4)
+_MATRIX_TERMS = (
+    multiply(multiply(_UNITS[:, None, None], _UNITS[1:]), conjugate(_UNITS)[:, None])[..., 1:]
+    .swapaxes(2, 3)
+    .reshape(16, 9)
+)
 _DIRECTIONS = {
     sign + name: axis * (-1 if sign else 1)
     for sign in ("", "-")
@@ -34,13 +41,24 @@ def _in_world(sensor: str) -> str:
     return f"{sensor}_world" if sensor else "world"
 
 
-class _OrientedStep(Step):
-    def _find_orientations(self, step: str) -> None:
+def _matrices(quaternions: np.ndarray) -> np.ndarray:
+    """`(..., 3, 3)` rotation matrices in two array operations, since a live stream pays for each."""
+    terms = (quaternions[..., :, None] * quaternions[..., None, :]).reshape(*quaternions.shape[:-1], 16)
+    return (terms @ _MATRIX_TERMS).reshape(*quaternions.shape[:-1], 3, 3)
+
+
+class OrientedStep(Step):
+    """A step that reads each sensor's orientation, from quaternions or Euler angles."""
+
+    def _find_orientations(self) -> None:
         channels = self.channels_
         self.quaternion_columns_, self.euler_columns_ = quaternion_columns(channels), euler_columns(channels)
         self.sensors_ = [channels[row[0]].sensor for row in (*self.quaternion_columns_, *self.euler_columns_)]
+
+    def _require_orientations(self, step: str) -> None:
+        self._find_orientations()
         if not self.sensors_:
-            raise no_orientation(step, channels)
+            raise no_orientation(step, self.channels_)
 
     def _orientations(self, values: np.ndarray) -> np.ndarray:
         """`(frames, sensors, 4)`, in the order of `sensors_`."""
@@ -73,7 +91,7 @@ class _OrientedStep(Step):
         )
 
 
-class _FrameByFrame(_OrientedStep):
+class _FrameByFrame(OrientedStep):
     """Without memory, so the step is its own stream."""
 
     def stream(self) -> "_FrameByFrame":
@@ -90,7 +108,7 @@ class WorldFrame(_FrameByFrame):
     """Turn each sensor's vectors into east, north and up: `palm_acc_x` becomes `palm_world_acc_x`."""
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
-        self._find_orientations("world_frame")
+        self._require_orientations("world_frame")
         self.columns_ = self._vector_columns(_VECTORS, self.sensors_)
         if not len(self.columns_):
             raise self._nothing_to_do("world_frame", "three axes of acc, gyr or mag")
@@ -103,9 +121,8 @@ class WorldFrame(_FrameByFrame):
 
     def push(self, chunk: Recording) -> Recording:
         values = chunk.values.astype(float)
-        values[:, self.columns_] = rotate(
-            self._orientations(values)[:, self.owners_], values[:, self.columns_]
-        )
+        matrices = _matrices(self._orientations(values)).take(self.owners_, axis=1)
+        values[:, self.columns_] = np.einsum("fvij,fvj->fvi", matrices, values.take(self.columns_, axis=1))
         return chunk.with_values(values, self.output_channels_)
 
 
@@ -113,7 +130,7 @@ class RemoveGravity(_FrameByFrame):
     """Replace `acc` by `linear_acc`, in the frame it is in: before or after `world_frame`."""
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
-        self._find_orientations("remove_gravity")
+        self._require_orientations("remove_gravity")
         self.columns_ = self._vector_columns(["acc"], self.sensors_)
         self.world_columns_ = self._vector_columns(["acc"], [_in_world(name) for name in self.sensors_])
         self.owners_ = self._owners(self.columns_)
@@ -140,14 +157,12 @@ class RemoveGravity(_FrameByFrame):
 
     def push(self, chunk: Recording) -> Recording:
         values = chunk.values.astype(float)
-        values[:, self.columns_] -= rotate(
-            conjugate(self._orientations(values)[:, self.owners_]), GRAVITY * _UP
-        )
-        values[:, self.world_columns_] -= GRAVITY * _UP
+        values[:, self.columns_] -= GRAVITY * _matrices(self._orientations(values))[:, self.owners_, 2]
+        values[:, self.world_columns_[:, 2]] -= GRAVITY
         return chunk.with_values(values, self.output_channels_)
 
 
-class NormalizeHeading(_OrientedStep):
+class NormalizeHeading(OrientedStep):
     """Turn each take about the vertical so that, in its first frame, the hand points along the world's x.
 
     The hand's direction is the `forward` axis of the `reference` sensor: by default the palm, or else the
@@ -160,7 +175,7 @@ class NormalizeHeading(_OrientedStep):
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         check_choice("forward axis", self.forward, _DIRECTIONS)
-        self._find_orientations("normalize_heading")
+        self._require_orientations("normalize_heading")
         usual = next((name for name in self.sensors_ if "palm" in name.lower()), self.sensors_[0])
         self.reference_ = usual if self.reference is None else self.reference
         check_choice("reference sensor", self.reference_, self.sensors_)

@@ -135,6 +135,12 @@ class _FuseStream:
         self._step = step
         self._present = step.columns_ >= 0
         self._magnetic = self._present[:, -1]
+        # The output's columns in a frame's values, filled readings and orientations, laid side by side.
+        width = len(step.channels_)
+        sources = np.arange(width)
+        sources[step.columns_[self._present]] = width + np.flatnonzero(self._present)
+        made = width + self._present.size + np.arange(4 * len(step.sensors_))
+        self._output = np.concatenate([sources[step.kept_columns_], made])
         self._rate_hz = step.rate_hz_
         self.tracker = self._new_tracker()
         self._opening: list[tuple[np.ndarray, np.ndarray]] = []
@@ -164,12 +170,11 @@ class _FuseStream:
             orientations = self.tracker.push(times, readings, chunk.source)
         if self._heading is not None:
             orientations = self._heading.push(times, orientations)
-        values = chunk.values
-        if step.keep_raw:
-            values = values.astype(float)
-            values[:, step.columns_[self._present]] = readings[:, self._present]
-        made = orientations.reshape(count, 4 * len(step.sensors_))
-        return chunk.with_values(np.hstack([values[:, step.kept_columns_], made]), step.output_channels_)
+        sensors = len(step.sensors_)
+        parts = chunk.values, readings.reshape(count, 9 * sensors), orientations.reshape(count, 4 * sensors)
+        return chunk.with_values(
+            np.concatenate(parts, axis=1).take(self._output, axis=1), step.output_channels_
+        )
 
     def check_units(self, values: np.ndarray, rate_hz: float, where: str) -> None:
         step = self._step

@@ -61,7 +61,7 @@ class OrientationTracker:
             return np.empty((0, len(self._sensors), 4))
         frames = self._bridge.push(np.ascontiguousarray(times, dtype=float), readings)
         orientations = self._filter.run(frames)
-        if self._heading_offsets or frames.actions.any():
+        if self._heading_offsets or np.count_nonzero(frames.actions):
             self._join_restarts(frames, orientations)
         self._previous = orientations[-1].copy()
         self._report_losses(where)
@@ -99,8 +99,8 @@ class OrientationTracker:
 
     def _report_losses(self, where: str) -> None:
         lost_at = self._bridge.lost_at
-        news = self._unreported & ~np.isnan(lost_at)
-        if not news.any():
+        news = self._unreported & np.isfinite(lost_at)
+        if not np.count_nonzero(news):  # cheaper than any(), and a live stream pays at each frame
             return
         # A sensor that drops out loses all three, which is one piece of news.
         self._unreported &= ~(news | news[:, [GYR]])

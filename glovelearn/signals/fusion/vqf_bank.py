@@ -26,7 +26,7 @@ class VQFBank:
     def run(self, frames: Frames) -> np.ndarray:
         # VQF takes even steps, so it is given the rate that makes the true turn in one of them.
         gyr = frames.gyr * (frames.steps * self._rate_hz)[:, None]
-        if frames.actions.any():
+        if np.count_nonzero(frames.actions):
             sensors = zip(self._filters, frames.actions, gyr, frames.acc, frames.mag, strict=True)
             return np.stack([_run_with_breaks(*sensor) for sensor in sensors], axis=1)
         if len(frames.steps) > 1:
