@@ -10,10 +10,14 @@ from glovelearn.signals.segmentation.options import SegmentationOptions
 from glovelearn.signals.segmentation.thresholds import Thresholds
 from glovelearn.signals.segmentation.watch import CHANGE, Watch
 
-_MOTION_SENSITIVITY, _ENVELOPE_SENSITIVITY, _VARIANCE_SENSITIVITY = 3.5, 1.8, 2.5
-_SHARE_OF_PEAK = 0.1  # what is weaker than this share of a gesture is fidgeting
-_RELEASE = 0.2
+_MOTION_SENSITIVITY, _VARIANCE_SENSITIVITY = 3.5, 2.5
+# A fixed threshold, or one electrode's, must leave room for the tension that stays between contractions.
+_ENVELOPE_SENSITIVITY, _FIXED_ENVELOPE_SENSITIVITY = 1.8, 2.8
+# What is weaker than this share of a take's peak, or of a stream's liveliest 3%, is fidgeting.
+_SHARE_OF_PEAK, _SHARE_OF_STREAM_PEAK = 0.1, 0.15
+_RELEASE = 0.25  # a contraction is over when this share of its force is left
 _FLICKER = 15.0  # the rate of change, per second, of a reading that flickers by one step
+_MOST_RISE = 4.0  # or a long gesture would become the floor
 _SETTLING_SECONDS = 0.2
 _POSTURE_SECONDS = 1.5  # a channel that crosses its spread among the postures in this time is moving
 
@@ -30,15 +34,15 @@ def quantile(activities: Sequence[Activity], share: float) -> np.ndarray:
 
 
 def from_rest(watch: Watch, options: SegmentationOptions, rest: Recording, activity: Activity) -> Thresholds:
-    """The median, as people shift and twitch while they are told to rest."""
-    return _thresholds(watch, options, [rest], quantile([activity], 0.5))
+    """People shift and twitch while told to rest: take the median, or less where thresholds can rise."""
+    return _thresholds(watch, options, [rest], quantile([activity], 0.3 if options.adaptive else 0.5))
 
 
-def from_recording(
-    watch: Watch, options: SegmentationOptions, recording: Recording, activity: Activity
+def from_streams(
+    watch: Watch, options: SegmentationOptions, streams: Sequence[Recording], activities: Sequence[Activity]
 ) -> Thresholds:
-    floor, peak = quantile([activity], 0.12), quantile([activity], 0.97)
-    return _thresholds(watch, options, [recording], floor, _SHARE_OF_PEAK * peak)
+    floor, peak = quantile(activities, 0.12), quantile(activities, 0.97)
+    return _thresholds(watch, options, streams, floor, _SHARE_OF_STREAM_PEAK * peak)
 
 
 def from_movements(
@@ -83,7 +87,9 @@ def _is_envelope(watch: Watch) -> np.ndarray:
 
 
 def _sensitivities(watch: Watch, options: SegmentationOptions) -> np.ndarray:
-    usual = np.where(_is_envelope(watch), _ENVELOPE_SENSITIVITY, _VARIANCE_SENSITIVITY)
+    steady = options.adaptive and watch.emg_feature != "channels"
+    envelope = _ENVELOPE_SENSITIVITY if steady else _FIXED_ENVELOPE_SENSITIVITY
+    usual = np.where(_is_envelope(watch), envelope, _VARIANCE_SENSITIVITY)
     usual[: len(watch.kinds)] = _MOTION_SENSITIVITY
     return usual if options.sensitivity is None else np.full(len(usual), options.sensitivity)
 
@@ -97,12 +103,11 @@ def _thresholds(
 ) -> Thresholds:
     sensitivity = _sensitivities(watch, options)
     # A sensitivity that the user states moves the other limits with it, or it might have no effect.
-    factor = sensitivity / _sensitivities(watch, SegmentationOptions())
+    factor = sensitivity / _sensitivities(watch, SegmentationOptions(adaptive=options.adaptive))
     least = np.maximum(np.maximum(least, watch.still), _flicker(watch, recordings))
     lowest = np.maximum(sensitivity * floor, factor * least)
-    envelope = _is_envelope(watch)
-    highest = lowest * (3 if options.adaptive else 1)
-    return Thresholds(sensitivity, lowest, highest, lowest, _RELEASE * envelope * options.adaptive)
+    highest = lowest * (_MOST_RISE if options.adaptive else 1)
+    return Thresholds(sensitivity, lowest, highest, lowest, _RELEASE * _is_envelope(watch) * options.adaptive)
 
 
 def _flicker(watch: Watch, recordings: Sequence[Recording]) -> np.ndarray:

@@ -71,7 +71,9 @@ def f1_scores(matched: int, true: int, found: int) -> dict[str, float]:
     }
 
 
-def error_table(streams: Sequence[tuple[Sequence[Interval], Sequence[Any]]]) -> dict[str, Any]:
+def error_table(
+    streams: Sequence[tuple[Sequence[Interval], Sequence[Any]]], *, held: bool = False
+) -> dict[str, Any]:
     """Pool `(true, found)` pairs. `error` is missed, split, merged and false segments over the gestures."""
     by_gesture: dict[str, dict[str, int]] = {}
     false = matched = n_found = 0
@@ -89,7 +91,7 @@ def error_table(streams: Sequence[tuple[Sequence[Interval], Sequence[Any]]]) -> 
             if row in merged or pieces[row] != 1:
                 counts["merged" if row in merged else "split" if pieces[row] else "missed"] += 1
         false += int((gestures == 0).sum())
-        matched, n_found = matched + len(matches(true, found)), n_found + len(found)
+        matched, n_found = matched + len(matches(true, found, held=held)), n_found + len(found)
     total = {
         key: sum(counts[key] for counts in by_gesture.values())
         for key in ("gestures", "missed", "split", "merged")

@@ -19,8 +19,10 @@ from glovelearn.signals.segmentation.watch import Watch, choose_watch
 
 ASSUMED_RATE_HZ = 50.0
 MOST_LEAD_FRAMES = 1024
-_WINDOW, _SHORTEST, _SHORTEST_HOLD, _LONGEST = 0.35, 0.25, 0.45, 15.0
+_WINDOW, _SHORTEST, _LONGEST = 0.35, 0.25, 15.0
+SHORTEST_HOLD = 0.45
 _MOTION_LAG, _EMG_LAG = 0.1, 0.14  # the filters' delays
+_HAIR = 1e-6  # so that the rounding of times does not decide about a frame
 _MOST_TAKES, _MOST_FRAMES = 100, 20_000
 
 
@@ -63,14 +65,14 @@ class Segmenter(BaseEstimator):
             self._learn_timing(activities)
         return self
 
-    def fit_stream(self, recording: Recording, rest: Recording | None = None) -> Self:
-        """Set the thresholds from a `rest` recording, or else from the quiet parts of `recording`."""
-        watch = self._start([recording], recording.required_rate("segmentation"), rest)
+    def fit_streams(self, streams: Sequence[Recording], rest: Recording | None = None) -> Self:
+        """Set the thresholds from a `rest` recording, or else from the quiet parts of `streams`."""
+        watch = self._start(streams, streams[0].required_rate("segmentation"), rest)
         self.longest_ = self.settings.longest or LONGEST_SECONDS
-        if rest is None:
-            thresholds = levels.from_recording(watch, self.settings, recording, self.activity(recording))
-        else:
-            thresholds = levels.from_rest(watch, self.settings, rest, self.activity(rest))
+        thresholds = levels.from_streams(watch, self.settings, streams, list(map(self.activity, streams)))
+        if rest is not None:
+            at_rest = levels.from_rest(watch, self.settings, rest, self.activity(rest))
+            thresholds = at_rest._replace(opening=thresholds.opening)
         self.thresholds_ = np.array(thresholds)
         return self
 
@@ -99,8 +101,10 @@ class Segmenter(BaseEstimator):
         before = times[max(span.first - MOST_LEAD_FRAMES, 0) : span.first + 1]
         steps = np.diff(before)
         unbroken = before[np.flatnonzero(np.append(True, (steps > LONGEST_STEP) | (steps < 0)))[-1] :]
-        first = span.first + 1 - np.count_nonzero(unbroken >= before[-1] - self.lead_)
-        stop = first + np.count_nonzero(times[first : span.closed + 1] <= times[span.last] + self.trail_)
+        first = span.first + 1 - np.count_nonzero(unbroken >= before[-1] - self.lead_ - _HAIR)
+        stop = first + np.count_nonzero(
+            times[first : span.closed + 1] <= times[span.last] + self.trail_ + _HAIR
+        )
         start = float(max(before[-1] - self.lag_, unbroken[0]))
         return Interval(start, max(float(times[span.last]) - self.lag_, start)), slice(
             first, max(stop, first + 1)
@@ -126,7 +130,7 @@ class Segmenter(BaseEstimator):
         self.lag_ = _MOTION_LAG if len(watch.kinds) else _EMG_LAG
         self.lead_, self.trail_ = self.lag_, -self.lag_
         self.window_ = _WINDOW if settings.window is None else settings.window
-        usual = min(_SHORTEST_HOLD, settings.hold) if self.kind == "static" else _SHORTEST
+        usual = min(SHORTEST_HOLD, settings.hold) if self.kind == "static" else _SHORTEST
         self.shortest_ = usual if settings.shortest is None else settings.shortest
         self.longest_ = settings.longest or _LONGEST
         return watch

@@ -1,15 +1,12 @@
 """Thresholds on the features, fixed or following the noise floor."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from glovelearn.signals.segmentation.activity import BREAK, Activity
+from glovelearn.signals.segmentation.activity import Activity
 
-BLOCK_SECONDS = 0.5
-_FLOOR_BLOCKS, _PEAK_BLOCKS, _OPENING_BLOCKS = 40, 16, 4
+_FLOOR_BLOCKS = 40  # of half a second each
 
 
 class Thresholds(NamedTuple):
@@ -38,45 +35,9 @@ class Scorer:
 
     def ratios(self, activity: Activity) -> np.ndarray:
         """`(frames, features)`; 0 where a reading is missing."""
-        return _ratios(*activity, self._thresholds, self._blocks, self._state, self._clock)
+        from glovelearn.signals.segmentation.kernels.decisions import threshold_ratios
+
+        return threshold_ratios(*activity, self._thresholds, self._blocks, self._state, self._clock)
 
     def push(self, activity: Activity, values: np.ndarray) -> np.ndarray:
         return self.ratios(activity).max(axis=1)
-
-
-@njit(cache=True)
-def _ratios(
-    steps: np.ndarray,
-    features: np.ndarray,
-    thresholds: np.ndarray,
-    blocks: np.ndarray,
-    state: np.ndarray,
-    clock: np.ndarray,
-) -> np.ndarray:
-    """`state`: the open block's sums and counts, and the thresholds. `clock`: its age, and blocks so far."""
-    ratios = np.zeros(features.shape)
-    for frame, step in enumerate(steps):
-        for at in range(features.shape[1]):
-            feature = features[frame, at]
-            state[0, at] += feature  # a missing reading spoils its block, which would pass for a quiet one
-            state[1, at] += 1
-            if feature > 0:
-                ratios[frame, at] = feature / max(state[2, at], 1e-12)
-        clock[0] += 0.0 if step == BREAK else step
-        if clock[0] < BLOCK_SECONDS:
-            continue
-        done = int(clock[1])
-        blocks[done % len(blocks)] = state[0] / state[1]
-        for at in range(features.shape[1]):
-            sensitivity, lowest, highest, opening, release = thresholds[:, at]
-            floor, peak = math.inf, 0.0
-            for age in range(len(blocks)):
-                level = blocks[(done - age) % len(blocks), at]
-                floor = level if level < floor else floor
-                peak = level if level > peak and age < _PEAK_BLOCKS else peak
-            wanted = sensitivity * floor
-            if done < _OPENING_BLOCKS or floor == math.inf:
-                wanted = min(wanted, opening)
-            state[2, at] = max(lowest, min(wanted, highest), release * peak)
-        state[:2], clock[0], clock[1] = 0.0, 0.0, done + 1
-    return ratios

@@ -1,0 +1,62 @@
+"""Annotation files: a line for each gesture in a long recording, with its start, end and label."""
+
+import csv
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.recording import Recording
+from glovelearn.readers.tables.source import file_bytes, plain_text
+
+_COLUMNS = ["start", "end", "label"]
+_FIX = "Each line holds start, end (seconds from the recording's first frame) and label."
+
+
+def annotated(recording: Recording, path: Path, recorded: Path) -> Recording:
+    """`recording` with a label for each frame, empty between gestures. It was read from `recorded`."""
+    times = recording.times - recording.times[0]
+    labels = np.full(len(times), "", dtype=object)
+    for line, start, end, label in sorted(_entries(path, recorded), key=lambda entry: entry[1]):
+        frames = np.flatnonzero((times >= start) & (times < end))
+        if not len(frames):
+            raise GloveError(
+                f"{recorded.name} has no frame from {start:g} to {end:g} s; it lasts {times.max():.1f} s.",
+                f"{path}, line {line}",
+                _FIX,
+            )
+        if labels[frames].any():
+            raise GloveError("this gesture overlaps another.", f"{path}, line {line}", "Shorten one of them.")
+        # One empty frame keeps two touching repetitions apart.
+        labels[frames[int(frames[0] > 0 and labels[frames[0] - 1] == label) :]] = label
+    return replace(recording, labels=labels.astype(str))
+
+
+def _entries(path: Path, recorded: Path) -> list[tuple[int, float, float, str]]:
+    """With a header, the columns come in any order, and a column `file` lets recordings share the file."""
+    lines = plain_text(file_bytes(path), str(path), None)[0].splitlines()
+    separator = max(",;\t", key=next(filter(str.strip, lines), "").count)
+    try:
+        table = list(csv.reader(lines, delimiter=separator))
+    except csv.Error as error:
+        raise GloveError(f"is not a table ({error}).", path, _FIX) from error
+    names, entries = _COLUMNS, []
+    for line, cells in enumerate(([cell.strip() for cell in row] for row in table), 1):
+        if set(_COLUMNS) <= {cell.lower() for cell in cells}:
+            names = [cell.lower() for cell in cells]
+        elif any(cells):
+            entry = dict(zip(names, cells, strict=False))
+            try:
+                start, end = (float(entry[key].replace(",", ".")) for key in _COLUMNS[:2])
+            except (KeyError, ValueError):
+                start = end = math.nan
+            if not start < end or not entry.get("label"):
+                raise GloveError(f"{', '.join(cells)!r:.80} is not a gesture.", f"{path}, line {line}", _FIX)
+            parts = Path(entry.get("file", "").replace("\\", "/")).parts
+            if not parts or parts in (
+                whole.parts[-len(parts) :] for whole in (recorded, recorded.with_suffix(""))
+            ):
+                entries.append((line, start, end, entry["label"]))
+    return entries

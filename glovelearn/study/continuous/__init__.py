@@ -1,0 +1,1 @@
+"""Training and evaluation on long recordings, through the streaming recogniser itself."""

@@ -1,0 +1,20 @@
+"""The config's `continuous` section."""
+
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from glovelearn.core.settings import Settings
+from glovelearn.signals.segmentation.scoring import BACKGROUND
+
+
+class ContinuousSection(Settings):
+    background: list[str] = Field(default_factory=lambda: list(BACKGROUND))
+    # Relative to each recording's folder; {name} stands for the recording's name without its ending.
+    annotations: str | None = Field(default=None, min_length=1)
+    find: Literal["auto", "thresholds", "search", "spotting"] = "auto"
+
+    @field_validator("background", mode="before")
+    @classmethod
+    def _one_is_a_list(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str | int) else value
