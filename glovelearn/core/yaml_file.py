@@ -19,6 +19,7 @@ KeyPath = tuple[str | int, ...]
 # YAML 1.2's scalars. Under PyYAML's own, the sign "no" is False, subject 010 is 8 and 1e-3 is text.
 _INTEGER = re.compile(r"[-+]?(0|[1-9]\d{0,30})")
 _FLOAT = re.compile(r"[-+]?((\d+\.\d*|\.\d+)([eE][-+]?\d+)?|\d+[eE][-+]?\d+)")
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
@@ -56,6 +57,7 @@ def parse_yaml(text: str, source: str) -> Document:
     document = Document(None, source)
     # Text copied from a page or a word processor brings these along.
     text = text.replace("\u00a0", " ").replace("\u200b", "").replace("\ufeff", "").rstrip("\x1a")
+    text = _CODE_FENCE.sub("", text)
     try:
         _check_depth(text, source)
         root = yaml.compose(text, Loader=yaml.BaseLoader)

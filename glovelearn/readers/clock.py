@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,7 @@ _USUAL_STEP = (0.0004, 0.4)
 _EPOCH_SECONDS = (9e8, 4e9)
 _SPREADSHEET_DAYS = (30_000, 80_000)
 _MODULI = (60, 2**8, 1000, 3600, 60_000, 2**16, _DAY, 10**6, 2**24, 2**31, 2**32)
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,9})?Z?")
 _TIME_OF_DAY = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d+))?")
 
 
@@ -136,6 +138,11 @@ class Clock:
         texts = [str(cell).strip() for cell in cells]
         if all(_TIME_OF_DAY.fullmatch(text) for text in texts if text):
             return np.array([_seconds_of_day(text) for text in texts])
+        # numpy reads plain ISO times, and spares the import of pandas.
+        if all(_ISO_TIME.fullmatch(text) for text in texts):
+            with suppress(ValueError):
+                dates = np.array([text.removesuffix("Z") for text in texts], "datetime64[us]")
+                return (dates - np.datetime64(0, "us")) / np.timedelta64(1, "s")
         import pandas as pd
 
         series = pd.Series(texts).str.replace(r"(:\d\d:\d\d)[,:](\d)", r"\1.\2", regex=True)

@@ -25,7 +25,7 @@ from glovelearn.readers.parts import part_ending
 from glovelearn.readers.suspects import tag_twins
 from glovelearn.readers.tags import lookalike_notes
 
-_PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
+PUBLIC_PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
 _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
 
 Tags = dict[str, str]
@@ -58,7 +58,7 @@ def chosen_files(options: DataOptions) -> dict[Path, Tags]:
     """The files that `options` picks out, with what their paths say."""
     root = _root(options)
     files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
-    files = {path: _with_set_names(tags, options) for path, tags in files.items()}
+    files = {path: with_set_names(tags, options.format) for path, tags in files.items()}
     if options.format == "asl_dataglove" and root.is_dir():
         kind_of = asl_dataglove.kind_of_sign
         files = {path: tags for path, tags in files.items() if kind_of(tags.get("label", "")) == options.kind}
@@ -79,13 +79,13 @@ def _with_public_format(options: DataOptions) -> DataOptions:
     """A public set brings its own pattern, so its first file is asked which set it is."""
     if options.format is None and not (options.pattern or options.files or options.exclude):
         for first in recording_files(_root(options))[:1]:
-            if (found := read_contents(first, options).recording.format) in _PATTERNS:
+            if (found := read_contents(first, options).recording.format) in PUBLIC_PATTERNS:
                 return options.model_copy(update={"format": found})
     return options
 
 
 def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
-    pattern = options.pattern or _PATTERNS.get(options.format or "")
+    pattern = options.pattern or PUBLIC_PATTERNS.get(options.format or "")
     present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
     for unwanted in options.exclude or ():
         if not any(matches_any([unwanted], name) for name in present.values()):
@@ -126,12 +126,12 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
 
 
 def _tags_of_one(path: Path, options: DataOptions) -> Tags:
-    pattern = options.pattern or _PATTERNS.get(options.format or "", "*")
+    pattern = options.pattern or PUBLIC_PATTERNS.get(options.format or "", "*")
     return match_pattern(f"**/{pattern}", Path(*path.resolve().parts[1:])) or {}
 
 
-def _with_set_names(tags: Tags, options: DataOptions) -> Tags:
-    if options.format == "auslan" and tags.get("label") in auslan.RENAMED_SIGNS:
+def with_set_names(tags: Tags, format_name: str | None) -> Tags:
+    if format_name == "auslan" and tags.get("label") in auslan.RENAMED_SIGNS:
         return tags | {"label": auslan.RENAMED_SIGNS[tags["label"]]}
     return tags
 

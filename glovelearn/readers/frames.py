@@ -44,10 +44,10 @@ def table_contents(
     table = _without_bad_cells(
         table, [*used, *([found.roles["time"]] if "time" in found.roles else [])], options
     )
-    values = np.stack([table.columns[column] for column in used], axis=1)
+    values = table.matrix(used)
     if (found.factors[chosen] != 1).any():
         with np.errstate(all="ignore"):
-            values *= found.factors[chosen]
+            values = values * found.factors[chosen]
     channels = tuple(found.channels[index] for index in chosen)
     tags = {
         role: tag_column(table, column, verbatim=verbatim)

@@ -26,6 +26,7 @@ from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables import workbook
 from glovelearn.readers.tables.arrays import memory_table
+from glovelearn.readers.tables.large import large_table
 from glovelearn.readers.tables.source import file_bytes, plain_text
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tables.text_table import text_table
@@ -75,6 +76,9 @@ def read_contents(path: Any, options: ReadOptions) -> Contents:
 
 
 def _from_file(path: Path, options: ReadOptions, part: str = "") -> Contents:
+    large = None if part else large_table(path, options)
+    if large and not any(is_such(large[1]) for is_such, _ in _TEXT_FORMATS.values()):
+        return _from_text_table(*large, options)
     raw, source = file_bytes(path), str(path)
     if raw.startswith(uc2017.SIGNATURE):
         return _named("uc2017", uc2017.uc2017_contents(uc2017.hdf5_table(raw, source), options))
@@ -98,7 +102,11 @@ def text_contents(text: str, source: str, options: ReadOptions) -> Contents:
     for name, (is_such, reader) in _TEXT_FORMATS.items():
         if is_such(text):
             return _named(name, reader(text, source, options))
-    contents = _from_table(text_table(text, source, options), options, guess=True)
+    return _from_text_table(text_table(text, source, options), text, options)
+
+
+def _from_text_table(table: Table, text: str, options: ReadOptions) -> Contents:
+    contents = _from_table(table, options, guess=True)
     return replace(contents, recording=replace(contents.recording, simulated=_SIMULATED in text[:80]))
 
 

@@ -1,8 +1,9 @@
 """How a file is read, and which files make a data set: the config's `data` section."""
 
+import unicodedata
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from glovelearn.core.dataset import Kind
 from glovelearn.core.settings import Settings
@@ -12,6 +13,14 @@ Format = Literal[
 ]
 Quantity = Literal["acc", "linear_acc", "gyr", "mag", "quat", "euler", "angle", "flex", "emg", "none"]
 Axis = Literal["w", "x", "y", "z", "roll", "pitch", "yaw"]
+
+
+def _composed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_composed(key): _composed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_composed, value))
+    return unicodedata.normalize("NFC", value) if isinstance(value, str) else value
 
 
 class Meaning(Settings):
@@ -64,6 +73,12 @@ class ReadOptions(Settings):
     @classmethod
     def _one_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str | int) else value
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _accents_composed(cls, value: Any, info: ValidationInfo) -> Any:
+        """As in headers and labels. Paths stay as they are, since file systems tell the two forms apart."""
+        return value if info.field_name in ("path", "test_path", "parts") else _composed(value)
 
     @field_validator("separator", "time_unit", mode="before")
     @classmethod

@@ -43,3 +43,8 @@ def test_refusals(tmp_path, text, message):
     (tmp_path / "f.yaml").write_text(text)
     with pytest.raises(GloveError, match=message):
         read_yaml(tmp_path / "f.yaml")
+
+
+def test_a_code_fence_is_ignored_and_lines_keep_their_numbers():
+    document = parse_yaml("```yaml\nseed: 1\n```\n", "copied")
+    assert (document.data, document.place(("seed",))) == ({"seed": 1}, "copied, line 2")

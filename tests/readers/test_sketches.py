@@ -114,3 +114,11 @@ def test_exclude_and_a_channel_that_repeats_the_label(saved, tmp_path):
     options = DataOptions(path=str(tmp_path), pattern="{label}/*.csv", exclude=["old"])
     with pytest.warns(GloveWarning, match="code only repeats the label"):
         assert load_dataset(options).labels.tolist() == ["down", "up", "up"]
+
+
+def test_accents_in_a_config_match_in_either_form(saved):
+    path = saved("é,gésto\n1,café\n2,thé\n")
+    options = DataOptions(
+        path=str(path), label_column="ge\u0301sto", labels=["cafe\u0301"], channels="e\u0301"
+    )
+    assert load_dataset(options).labels.tolist() == ["café"]

@@ -9,6 +9,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.tables.blocks import parse_block
 from glovelearn.readers.tables.cells import (
     SPACES,
     is_missing,
@@ -80,48 +81,19 @@ class RowReader:
             start, line = end, line + breaks
 
     def _by_arrow(self, block: str, first_line: int, count: int) -> Block | None:
-        import pyarrow as arrow
-        from pyarrow import csv as arrow_csv
-
         separator = self.dialect.separator
         if separator == SPACES and ("  " in block or "\t" in block or "\n " in block):
             if '"' in block:
                 return None
             tail = " " * (self.dialect.cells - self.width)
             block = "\n".join(" ".join(line.split()) + tail for line in block.split("\n"))
-        words = arrow.dictionary(arrow.int32(), arrow.string())
-        types = [words if is_text else arrow.float64() for is_text in self.is_text]
-        types += [arrow.null()] * (self.dialect.cells - self.width)
-        names = list(map(str, range(len(types))))
-        data = block.encode("utf-8", "replace")
-        try:
-            table = arrow_csv.read_csv(
-                arrow.BufferReader(data),
-                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-                arrow_csv.ParseOptions(delimiter=separator),
-                arrow_csv.ConvertOptions(
-                    column_types=dict(zip(names, types, strict=True)),
-                    null_values=[""],
-                    decimal_point=self.dialect.decimal,
-                ),
-            )
-        except arrow.ArrowException:
+        columns = parse_block(block.encode("utf-8", "replace"), self.dialect, self.is_text)
+        if columns is None:
             return None
         lines = np.arange(count)
-        if table.num_rows < count:
+        if len(columns[0]) < count:
             lines = np.flatnonzero([bool(line) for line in block.split("\n")])
-        parts = [column.combine_chunks() for column in table.columns[: self.width]]
-        numeric = [part for part, is_text in zip(parts, self.is_text, strict=True) if not is_text]
-        if table.num_rows != len(lines) or all(part.null_count for part in numeric):
-            return None  # a line break inside quotes, or perhaps a row of bare separators
-        # Arrow's own `to_numpy` would import pandas, which takes longer than reading most files.
-        columns = [
-            np.array(part.dictionary.to_pylist(), dtype=object).take(np.from_dlpack(part.indices).astype(int))
-            if is_text
-            else np.from_dlpack(part.fill_null(np.nan) if part.null_count else part)
-            for part, is_text in zip(parts, self.is_text, strict=True)
-        ]
-        return lines + first_line, columns
+        return (lines + first_line, columns) if len(lines) == len(columns[0]) else None
 
     def _line_by_line(self, lines: list[str], first_line: int) -> Block:
         numbers, rows, index = [], [], 0

@@ -3,11 +3,16 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import unnamed_channels
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles, role_by_name
+from glovelearn.readers.tables.dialect import Dialect
+
+_WORTH_A_VIEW = 100_000  # rows
+_CACHED_ROWS = 2048
 
 
 @dataclass(frozen=True)
@@ -20,9 +25,26 @@ class Table:
     not_numbers: dict[int, dict[int, str]] = field(default_factory=dict)  # column -> line -> cell, now NaN
     restarts: tuple[int, ...] = ()  # lines on which the header came again
     notes: tuple[str, ...] = ()
+    dialect: Dialect | None = None  # if the rows stand in the file as they were parsed
 
     def is_text(self, column: int) -> bool:
         return self.columns[column].dtype.kind in "OU"
+
+    def matrix(self, columns: list[int]) -> np.ndarray:
+        """`(rows, columns)` of numbers. Long columns that lie side by side already are not copied."""
+        arrays = [self.columns[column] for column in columns]
+        first = arrays[0]
+        if len(first) > _WORTH_A_VIEW and all(
+            (array.base is first.base, array.strides, array.ctypes.data - first.ctypes.data)
+            == (True, first.strides, place * first.itemsize)
+            for place, array in enumerate(arrays)
+        ):
+            return as_strided(first, (len(first), len(arrays)), (*first.strides, first.itemsize))
+        rows = np.empty((len(first), len(arrays)))
+        for start in range(0, len(rows), _CACHED_ROWS):  # several times faster than whole columns
+            piece = slice(start, start + _CACHED_ROWS)
+            rows[piece] = np.array([array[piece] for array in arrays]).T
+        return rows
 
     def noted(self, *notes: str) -> "Table":
         return replace(self, notes=(*self.notes, *notes))

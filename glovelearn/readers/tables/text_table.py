@@ -26,7 +26,7 @@ _SUMMARY = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
 def text_table(text: str, source: str, options: ReadOptions) -> Table:
-    notes = []
+    notes, original = [], text
     if MONITOR_CLOCK.search(text, 0, 4096):
         text = MONITOR_CLOCK.sub("", text)
         notes.append("The times that the serial monitor put before each line were ignored.")
@@ -41,7 +41,8 @@ def text_table(text: str, source: str, options: ReadOptions) -> Table:
         text = re.sub(r"(?m);$", "", text)  # it ends each line, and separates nothing
     if options.transposed:
         text, options = _transposed(text, source, options), options.model_copy(update={"separator": "tab"})
-    return _delimited(text, source, options).noted(*notes)
+    table = _delimited(text, source, options).noted(*notes)
+    return table if text is original else replace(table, dialect=None)
 
 
 def tab_separated(rows: Iterable[Sequence[object]]) -> str:
@@ -85,10 +86,11 @@ def _delimited(text: str, source: str, options: ReadOptions) -> Table:
         reader.not_numbers,
         tuple(reader.restarts),
         (*header.notes, *notes),
+        dialect,
     )
     if header.start == 0 and _lacks_digits(table, 0, columns[0][0], columns[0][1:]):
         table = table.with_rows(slice(1, None)).noted("line 1: skipped a half line.")
-    return _without_false_last_row(table, ends_well=text.endswith("\n"))
+    return without_false_last_row(table, ends_well=text.endswith("\n"))
 
 
 def _lacks_digits(table: Table, column: int, value: float, others: np.ndarray) -> bool:
@@ -99,7 +101,7 @@ def _lacks_digits(table: Table, column: int, value: float, others: np.ndarray) -
     return not is_clock and value % 1 == 0 and 10 ** len(f"{value:.0f}") <= others.min() > 2 * value
 
 
-def _without_false_last_row(table: Table, *, ends_well: bool) -> Table:
+def without_false_last_row(table: Table, *, ends_well: bool) -> Table:
     """Drop a row of totals, or a last line that was cut off inside its last cell."""
     if len(table.lines) < 3:
         return table

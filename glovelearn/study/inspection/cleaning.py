@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
-from glovelearn.core.recording import Recording
+from glovelearn.core.recording import Recording, unnamed_channels
 from glovelearn.readers.folders import match_pattern
 from glovelearn.readers.suspects import counter_names, tag_twins
 from glovelearn.signals.gaps import FillGaps
@@ -43,12 +43,18 @@ def settle_channels(found: Survey) -> None:
     """Keep the channels that all files have, and that are neither clocks nor copies of a tag."""
     names = {name: set(contents.recording.names) for name, contents in found.files.items()}
     usual = Counter(map(frozenset, names.values())).most_common(1)[0][0]
-    strangers = [name for name, own in names.items() if 2 * len(own & usual) <= len(usual)]
-    _exclude(found, dict.fromkeys(strangers, "lacks the channels of the other files."))
+    # Without a header, nothing says which column is the missing one.
+    is_bare = usual == {channel.name for channel in unnamed_channels(len(usual))}
+    strangers = [
+        name
+        for name, own in names.items()
+        if (own != usual if is_bare else 2 * len(own & usual) <= len(usual))
+    ]
+    _exclude(found, dict.fromkeys(strangers, "its channels are not those of the other files."))
     recordings = _recordings(found)
     shared = set.intersection(*(set(recording.names) for recording in recordings))
     others = sorted({name for recording in recordings for name in recording.names} - shared)
-    if len(shared) > len(others):
+    if len(shared) > len(others) and not is_bare:
         _leave_out(found, others, "which some files lack")
     recordings = _recordings(found)
     counts = Counter(name for item in recordings for name in counter_names(item.values, item.channels))

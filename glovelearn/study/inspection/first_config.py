@@ -13,7 +13,7 @@ from glovelearn.core.errors import check_choice, listing
 from glovelearn.core.settings import validated
 from glovelearn.core.yaml_file import parse_yaml
 from glovelearn.pipeline.defaults import default_steps
-from glovelearn.readers.folders import recording_files
+from glovelearn.readers.folders import natural_key, recording_files
 from glovelearn.study.config import Config
 from glovelearn.study.experiment import load_data
 from glovelearn.study.inspection.advice import chosen_split, is_unnamed_emg, settle_reading, settle_samples
@@ -123,7 +123,10 @@ def _counts(dataset: Dataset) -> dict[str, Any]:
         "kind": dataset.kind,
         "simulated": dataset.simulated,
         "channels": [channel.name for channel in dataset.channels],
-        **{name: [] if values is None else sorted(set(values.tolist())) for name, values in details.items()},
+        **{
+            name: [] if values is None else sorted(set(values.tolist()), key=natural_key)
+            for name, values in details.items()
+        },
     }
 
 
@@ -133,7 +136,7 @@ def found_lines(counts: dict[str, Any]) -> list[str]:
     lines = [f"Found {counts['samples']} {simulated}{counts['kind']} samples."]
     names = ("channels", "classes", "subjects", "sessions")
     return lines + [
-        f"{len(counts[name])} {name}: {listing(counts[name], 8)}" for name in names if counts[name]
+        f"{name.title()} ({len(counts[name])}): {listing(counts[name], 8)}" for name in names if counts[name]
     ]
 
 

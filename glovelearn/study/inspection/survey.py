@@ -12,18 +12,13 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.progress import progress
 from glovelearn.core.settings import validated
 from glovelearn.readers.contents import Contents, Take
+from glovelearn.readers.datasets import PUBLIC_PATTERNS, with_set_names
 from glovelearn.readers.folders import match_pattern, matches_any, recording_files
-from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
 from glovelearn.study.inspection.pattern import at_any_depth, one_spelling, path_meaning
 from glovelearn.study.inspection.words import SENSOR_WORDS
 
-_PUBLISHED_PATTERNS = {
-    "asl_dataglove": asl_dataglove.PATTERN,
-    "auslan": auslan.PATTERN,
-    "uc2017": uc2017.PATTERN,
-}
 _LAST_WORD = re.compile(r"[-_. /]([^\W\d_]+)\.\w+(\.gz)?$")
 
 
@@ -63,7 +58,7 @@ class Survey:
         """The takes of all files that could be read, tagged with what their paths say."""
         options, takes = self.options, []
         for name, contents in self.files.items():
-            tags = match_pattern(options.pattern or "", name) or {}
+            tags = with_set_names(match_pattern(options.pattern or "", name) or {}, contents.recording.format)
             for pattern, label in options.files.items():
                 tags |= {} if match_pattern(pattern, name) is None else {"label": label}
             takes += [replace(take, tags=take.tags | tags) for take in contents.takes()]
@@ -180,7 +175,7 @@ def _find_pattern(found: Survey) -> None:
         return
     formats = Counter(contents.recording.format for contents in found.files.values())
     format_name = formats.most_common(1)[0][0]
-    published = _PUBLISHED_PATTERNS.get(format_name)
+    published = PUBLIC_PATTERNS.get(format_name)
     # The folder may be the set itself, one subject's part of it, or one above it.
     for pattern in (published, published.rpartition("/")[2], f"**/{published}") if published else ():
         if any(match_pattern(pattern, name) is not None for name in found.files):
