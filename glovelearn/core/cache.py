@@ -157,6 +157,16 @@ def cached(key: str, compute: Callable[[], Any], warm_up: Callable[[], Any], pac
     return entry.value
 
 
+def cached_matrix(
+    inputs: Iterable[Any], compute: Callable[[], np.ndarray], warm_up: Callable[[], Any] = lambda: None
+) -> np.ndarray:
+    """As `cached`, by the content of `inputs`, for a matrix that the caller may change."""
+    if not is_caching():
+        return compute()
+    matrix = cached(content_key(inputs), compute, warm_up)
+    return matrix.copy() if active_memory() else matrix
+
+
 def _computed(compute: Callable[[], Any], warm_up: Callable[[], Any]) -> _Entry:
     with held_warnings():
         warm_up()

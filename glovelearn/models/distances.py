@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import active_memory
+from glovelearn.core.cache import active_memory, cached_matrix
 from glovelearn.models.dtw_cache import PreparedSeries, dtw_matrix
 
 METRICS = ("euclidean", "cityblock", "dtw")
@@ -20,10 +20,10 @@ def pairwise(metric: str, X: Any, Y: Any = None, window: Any = None) -> np.ndarr
     if metric == "dot":
         return X @ (X if Y is None else Y).T
     if metric == "cityblock":
-        from scipy.spatial.distance import cdist, pdist, squareform
-
-        return squareform(pdist(X, "cityblock")) if Y is None else cdist(X, Y, "cityblock")
-    return _euclidean(X, Y)
+        return cached_matrix(
+            [metric, np.asarray(X), Y if Y is None else np.asarray(Y)], lambda: _cityblock(X, Y)
+        )
+    return _euclidean(X, Y)  # BLAS is about as quick as a cache
 
 
 def prepared_series(series: list[np.ndarray], window: Any) -> Any:
@@ -32,6 +32,12 @@ def prepared_series(series: list[np.ndarray], window: Any) -> Any:
     if active_memory() is None:  # in a sweep, most models find their distances in the cache
         prepared.pack()
     return prepared
+
+
+def _cityblock(X: np.ndarray, Y: np.ndarray | None) -> np.ndarray:
+    from scipy.spatial.distance import cdist, pdist, squareform
+
+    return squareform(pdist(X, "cityblock")) if Y is None else cdist(X, Y, "cityblock")
 
 
 def _euclidean(X: np.ndarray, Y: np.ndarray | None) -> np.ndarray:

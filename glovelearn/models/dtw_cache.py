@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import cached, clock, content_key, is_caching, joined, set_clock
+from glovelearn.core.cache import cached_matrix, clock, joined, set_clock
 from glovelearn.core.cluster import has_cluster
 
 Series = Sequence[Any]  # of (frames, channels) arrays
@@ -130,13 +130,5 @@ def _distances(X: Series, Y: Series | PreparedSeries | None, window: int | None)
             else afresh(X, others)
         )
 
-    if not is_caching():
-        return compute()
-    key = content_key(
-        chain(["dtw", window], joined(X), ["against"], joined(() if others is None else others))
-    )
-    matrix = cached(key, compute, lambda: afresh(X[:2], (X if others is None else others)[:4]))
-    start = clock()
-    own = matrix.copy()
-    set_clock(start)
-    return own
+    parts = chain(["dtw", window], joined(X), ["against"], joined(() if others is None else others))
+    return cached_matrix(parts, compute, lambda: afresh(X[:2], (X if others is None else others)[:4]))

@@ -10,6 +10,7 @@ from glovelearn.core import cache
 from glovelearn.core.cache import Memory, caching, clock, set_clock
 from glovelearn.dtw.tiles import Method
 from glovelearn.models import ridge
+from glovelearn.models.distances import pairwise
 from glovelearn.models.dtw_cache import SeriesPool, drawing_on, dtw_matrix
 from glovelearn.models.folds import InnerFolds
 from glovelearn.pipeline.cached_steps import through_steps
@@ -77,7 +78,7 @@ def test_a_part_of_the_pool_is_the_distances_of_those_series():
             np.testing.assert_allclose(dtw_matrix(X, Y, None), dtw_distances(X, Y), rtol=1e-4)
 
 
-@pytest.mark.parametrize("model", ["{name: kernel_elm, kernel: dtw_rbf}", "{name: knn, metric: dtw}"])
+@pytest.mark.parametrize("model", ["{name: kernel_elm, kernel: dtw_rbf}", "{name: knn, metric: cityblock}"])
 def test_cold_warm_and_no_cache_predict_alike(small_study, monkeypatch, model):
     runs = [evaluated(small_study, f"model={model}").predictions for _ in range(2)]
     monkeypatch.setenv("GLOVELEARN_CACHE", "off")
@@ -106,6 +107,15 @@ def test_predicting_never_touches_the_cache(cli, small_study, monkeypatch):
     cli("train", small_study, "--out", "out")
     monkeypatch.setattr(cache, "_code_digest", lambda: pytest.fail("a key was made"))
     assert cli("predict", "out/model.glove", "recordings/a/tap/0.csv").exit_code == 0
+
+
+@pytest.mark.parametrize("metric", ["dtw", "cityblock"])
+def test_a_model_may_write_in_the_matrix_that_it_gets(metric):
+    X = np.arange(12.0).reshape(4, 3)
+    with caching(Memory()):
+        pairwise(metric, X)[:] = np.inf
+        found = pairwise(metric, X)
+    np.testing.assert_array_equal(found, pairwise(metric, X))
 
 
 def takes():

@@ -3,9 +3,7 @@
 from typing import Any
 
 from glovelearn.core.cache import caching
-from glovelearn.core.errors import GloveError
 from glovelearn.models.dtw_cache import drawing_on
-from glovelearn.pipeline.building import step_parts
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.sweep.ranges import Choices, Options, Range
 from glovelearn.study.sweep.space import Space
@@ -16,10 +14,7 @@ _Defaults = dict[str, tuple[Options, Any]]
 
 def default_space(experiment: Experiment) -> tuple[Space, dict[str, Any]]:
     """The space for the experiment's model, and the values of the first trial, which are the usual ones."""
-    name = experiment.config.model["name"]
-    if name not in _BUILDERS:
-        raise GloveError(f"the model {name} has no default space.", "search", "List the settings to vary.")
-    defaults = _BUILDERS[name](experiment)
+    defaults = _BUILDERS[experiment.config.model["name"]](experiment)
     return (
         {key: options for key, (options, _) in defaults.items()},
         {key: first for key, (_, first) in defaults.items()},
@@ -103,14 +98,9 @@ def _forest(experiment: Experiment) -> _Defaults:
 
 
 def _auto(experiment: Experiment) -> _Defaults:
-    """It chooses its own settings, which leaves how the takes are prepared, or else its rivals."""
-    steps = dict(map(step_parts, experiment.config.steps or ()))
-    defaults: _Defaults = {}
-    if length := steps.get("resample", {}).get("length"):
-        defaults["steps.resample.length"] = _counts(max(length // 3, 2), 2 * length, length, log=True)
-    if "median_filter" in steps:
-        defaults["steps.median_filter.width"] = _among([1, 3, 5, 9], steps["median_filter"].get("width", 5))
-    return defaults or {"model": _among(["auto", "kernel_elm", "svm", "elm", "lda", "forest", "knn"], "auto")}
+    model = _fitted(experiment)
+    # Its gamma is already relative to the data's scale.
+    return {"model.C": _around(model.C_, 100), "model.gamma": _around(model.gamma_, 5)}
 
 
 _BUILDERS = {

@@ -1,5 +1,14 @@
+import warnings
+
 import numpy as np
 import pytest
+
+
+@pytest.fixture(autouse=True)
+def _few_subjects_are_expected():
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The winner is tested on only")
+        yield
 
 
 @pytest.fixture

@@ -28,6 +28,7 @@ def files_in(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
 
 
+@pytest.mark.slow
 def test_a_journal_cut_anywhere_resumes_to_the_same_result(postures, tmp_path, ran, outcome):
     config, out = postures(), tmp_path / "out"
     expected = outcome(sweep(config, out, trials=13))
@@ -40,6 +41,7 @@ def test_a_journal_cut_anywhere_resumes_to_the_same_result(postures, tmp_path, r
         assert ran == list(range(max(13 - len(lines) + whole_lines, 0), 13))
 
 
+@pytest.mark.slow
 def test_more_trials_extend_a_sweep_and_the_same_number_touches_nothing(postures, tmp_path, ran, outcome):
     config, out = postures(), tmp_path / "out"
     sweep(config, out, trials=3)
@@ -51,6 +53,7 @@ def test_more_trials_extend_a_sweep_and_the_same_number_touches_nothing(postures
     assert outcome(extended) == outcome(sweep(config, tmp_path / "straight", trials=7))
 
 
+@pytest.mark.slow
 def test_without_out_each_sweep_finds_its_own_folder(cli, postures):
     def folder_and_trials(*options):
         result = json.loads(cli("sweep", postures(), "--json", "--trials", *options).stdout)
@@ -61,6 +64,7 @@ def test_without_out_each_sweep_finds_its_own_folder(cli, postures):
     assert folder_and_trials(1) == ("postures-sweep", 2)
 
 
+@pytest.mark.slow
 def test_another_sweep_is_refused_unless_asked_and_then_loses_no_trial(postures, tmp_path):
     out = tmp_path / "out"
     sweep(postures(), out, trials=2)
@@ -73,6 +77,7 @@ def test_another_sweep_is_refused_unless_asked_and_then_loses_no_trial(postures,
     assert sweep(postures(), out, trials=2, overwrite=True).resumed == 2
 
 
+@pytest.mark.slow
 def test_an_interruption_while_writing_leaves_earlier_results_whole(postures, tmp_path, monkeypatch, ran):
     config, out = postures(), tmp_path / "out"
     sweep(config, out, trials=2)

@@ -43,6 +43,7 @@ def test_the_score_is_of_subjects_that_no_trial_saw(postures, tmp_path, monkeypa
     monkeypatch.setattr(trials, "run_fold", watched)
     result = sweep(postures(), tmp_path / "out", trials=12)
     assert (len(seen), len(result.metrics["per_group"])) == (6, 2)
+    assert "only 2 of 8 subjects" in result.metrics["warnings"][0]
     assert not seen & set(result.metrics["per_group"])
     assert {len(trial.accuracies) < 3 for trial in result.trials if trial.state == "pruned"} == {True}
 
@@ -58,6 +59,7 @@ def test_the_score_is_of_subjects_that_no_trial_saw(postures, tmp_path, monkeypa
     assert result.metrics["accuracy"] == np.mean(predicted == labels[~train])
 
 
+@pytest.mark.slow
 def test_the_test_subjects_data_changes_no_trial(postures, tmp_path, no_plots):
     config, table = postures(more=""), tmp_path / "postures.csv"
     first = sweep(config, tmp_path / "one", trials=4)
@@ -115,6 +117,7 @@ def test_every_model_has_a_default_space_that_it_accepts(small_study, name):
     assert frozen(trial, space, trial.accuracy).params.keys() == space.keys()  # Optuna checks the bounds
 
 
+@pytest.mark.slow
 def test_steps_and_models_vary_and_default_steps_follow_the_model(small_study, tmp_path, no_plots):
     search = "search={model: [lda, {name: knn, metric: dtw}], steps.standardize.per_take: [false, true]}"
     result = sweep(load_config(small_study, [search]), tmp_path / "out", trials=50)
@@ -143,6 +146,7 @@ def test_a_failed_trial_is_recorded_and_the_rest_go_on(postures, tmp_path, no_pl
     assert "n_neighbors is 500" in (tmp_path / "out/trials.csv").read_text()
 
 
+@pytest.mark.slow
 def test_if_all_trials_fail_the_corrected_config_finds_the_folder_free(cli, postures, no_plots):
     command = "sweep", postures(""), "--out", "out", "--set", "model=knn", "--set"
     result = cli(*command, "search.model.n_neighbors=500..9000")
