@@ -24,6 +24,7 @@ class Contents:
     postures: bool = False  # each frame is a sample of its own
     unused_keys: frozenset[str] = frozenset()  # of `meaning`, `units` and `scale`: those that fit no channel
     text_columns: tuple[str, ...] = ()  # those that were left out, as they have no role
+    clock_column: int | None = None  # in a table without a header
 
     def noted(self, *notes: str) -> "Contents":
         warnings = tuple(dict.fromkeys((*self.recording.warnings, *notes)))

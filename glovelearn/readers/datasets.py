@@ -1,6 +1,5 @@
 """From the config's `data` section to a labelled data set."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from glovelearn.readers.folders import (
 )
 from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
 from glovelearn.readers.loading import read_contents
+from glovelearn.readers.notes import condensed_warnings
 from glovelearn.readers.options import DataOptions
 from glovelearn.readers.parts import part_ending
 from glovelearn.readers.suspects import tag_twins
@@ -36,16 +36,15 @@ def load_dataset(options: DataOptions) -> Dataset:
     options = _with_public_format(options)
     files = chosen_files(options)
     takes: list[Take] = []
-    notes: dict[str, list[str]] = {}
+    recordings = []
     with progress("Reading", len(files)) as advance:
         for path, tags in files.items():
             contents = read_contents(path, options)
             takes += _tagged_takes(contents, tags, options)
-            for note in contents.recording.warnings:
-                notes.setdefault(re.sub(r"\b\d[\d.,]*|'.*?'", "", note), []).append(f"{path}: {note}")
+            recordings.append(contents.recording)
             advance(1)
-    for first, *others in notes.values():
-        warn(first + (f" (Likewise in {len(others)} more.)" if others else ""))
+    for note in condensed_warnings(recordings):
+        warn(note)
     takes = [takes[index] for index in kept_rows([take.tags for take in takes], options, final=True)]
     if not takes:
         raise GloveError(

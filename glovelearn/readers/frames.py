@@ -34,8 +34,10 @@ def table_contents(
 
     `verbatim` is for our own files, whose rows are frames and whose tags are text even if they look numeric.
     """
+    clock_column = None
     if table.bare:
         table, options = with_names(table, options, guess=guess)
+        clock_column = table.names.index("time") if "time" in table.names else None
     if not verbatim:
         table = side_by_side(table, options)
     found = interpret_columns(table.names, options, table.source, known)
@@ -75,7 +77,7 @@ def table_contents(
     recording = Recording(times, values, channels, table.source, timed, warnings=tuple(notes))
     if times is not None and options.rate_hz and "time" in found.roles and not postures:
         recording = _noting_another_rate(recording, options.rate_hz)
-    return Contents(recording, tags, postures, found.unused_keys, tuple(left_out))
+    return Contents(recording, tags, postures, found.unused_keys, tuple(left_out), clock_column)
 
 
 def _chosen_channels(

@@ -35,8 +35,8 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     if clocks and options.time_column is None:
         roles["time"] = clocks[0]
         notes.append(f"Assumed that column {clocks[0]} (from 0) is time. If not, set data.time_column: none.")
-        for column in set(counters) - {clocks[0]}:
-            numbers.remove(column)
+    for column in counters if "time" in roles else ():
+        if column != roles["time"] and _counts_rows(table.columns[column]):
             roles["index"] = column
             notes.append(f"Assumed that column {column} (from 0) counts rows. If not, set data.columns.")
     # "$GLV" or "acc:" only announces the values.
@@ -73,12 +73,16 @@ def _counters(table: Table, numbers: list[int]) -> list[int]:
     if len(steady) > 2 or len(steady) == len(numbers):
         return []
     whole = [column for column in steady if (table.columns[column] % 1 == 0).all()]
-    counting = [column for column in whole if np.median(np.diff(table.columns[column])) == 1]
+    counting = [column for column in whole if _counts_rows(table.columns[column])]
     outer = (numbers[0], numbers[-1])
     clocks = [
         column for column in steady if column not in counting and (column in (*outer, *whole) or counting)
     ]
     return [*clocks[:1], *counting[:1]]
+
+
+def _counts_rows(counter: np.ndarray) -> bool:
+    return bool(np.median(np.diff(counter)) == 1)
 
 
 def _refuse_transposed(table: Table, column: int) -> None:

@@ -64,7 +64,7 @@ def test_one_warning_for_each_kind_of_note(folder, saved):
     with pytest.warns(GloveWarning) as caught:
         load(folder, pattern=PATTERN)
     unmatched, holes = (str(warning.message) for warning in caught)
-    assert "02/stray.csv" in unmatched and "3.csv: line 4" in holes and "1 more" in holes
+    assert "02/stray.csv" in unmatched and "3.csv: line 4" in holes and "4.csv (line 5)" in holes
 
 
 @pytest.mark.parametrize(

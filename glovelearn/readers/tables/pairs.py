@@ -29,7 +29,7 @@ def line_pairs(line: str) -> Pairs:
         else:
             suffixes = "xyz" if len(cells) == 3 else map(str, range(len(cells)))
             entries += [[key, suffix, unit, cell] for suffix, cell in zip(suffixes, cells, strict=True)]
-        for entry in entries if group and unit else ():
+        for entry in entries[-len(_AXES) :] if group and unit else ():
             entry[2] = entry[2] or (unit if entry[0] == group else "")
         group = heading or (key if cells == [""] else group)
     groups = {entry[0] for entry in entries}

@@ -10,12 +10,11 @@ from glovelearn.core.errors import listing
 from glovelearn.core.recording import Recording, sensor_columns
 from glovelearn.core.rotations import angle_between, normalized
 from glovelearn.core.units import GRAVITY
+from glovelearn.readers.notes import Finding, condensed
 from glovelearn.signals.clock import gap_limit
 
 ENOUGH_FRAMES = 20  # fewer say nothing about a sensor
 FASTEST_HAND = 35.0  # rad/s, which is also the widest range of common gyroscopes (2000°/s)
-
-Finding = tuple[str, str]  # where, and what
 
 
 def diagnose(takes: Sequence[Recording]) -> list[str]:
@@ -37,14 +36,6 @@ def diagnose(takes: Sequence[Recording]) -> list[str]:
     found = [[(item.source, text) for item in items for text in check(item)] for check, items in checks]
     found += [list(_frozen(files)), list(_other_rates(takes)), list(_duplicates(takes))]
     return [condensed(findings) for findings in found if findings]
-
-
-def condensed(findings: Sequence[Finding]) -> str:
-    """The first finding of a kind, and where else it was made."""
-    where = findings[0][0]
-    others = [place for place in dict.fromkeys(place for place, _ in findings) if place != where]
-    here = " ".join(text for place, text in findings[:3] if place == where)
-    return (f"{where}: " if where else "") + here + (f" (Likewise {listing(others, 2)}.)" if others else "")
 
 
 def joined(takes: Sequence[Recording]) -> Recording:
@@ -235,7 +226,7 @@ def _duplicates(takes: Iterable[Recording]) -> Iterator[Finding]:
     seen: dict[bytes, Recording] = {}
     for take in takes:
         # Two postures from a coarse glove can be equal by chance.
-        if len(take) > 1 or np.any(take.values % 1):
+        if len(take) > 1 or (take.values != np.round(take.values)).any():
             first = seen.setdefault(hashlib.sha256(take.values.tobytes()).digest(), take)
             if first is not take:
                 yield (

@@ -1,6 +1,5 @@
 """What a file, a folder, a config's data or a model file holds."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,9 +12,10 @@ from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
 from glovelearn.readers.contents import Take
 from glovelearn.readers.loading import read_contents
+from glovelearn.readers.notes import condensed, condensed_warnings
 from glovelearn.readers.options import DataOptions
 from glovelearn.signals.clock import gap_limit
-from glovelearn.study.inspection.diagnoses import Finding, condensed, diagnose, joined
+from glovelearn.study.inspection.diagnoses import diagnose, joined
 from glovelearn.study.inspection.survey import Survey, survey
 
 
@@ -43,18 +43,14 @@ def inspect_path(path: str | Path, **options: Any) -> Inspection:
 
 
 def _of_survey(found: Survey, *warnings: str) -> Inspection:
-    notes: dict[str, list[Finding]] = {}
-    for contents in found.files.values():
-        for note in contents.recording.warnings:
-            kind = re.sub(r"[\d.,]*\d|'.*?'", "", note)
-            notes.setdefault(kind, []).append((contents.recording.source, note))
+    notes = condensed_warnings(contents.recording for contents in found.files.values())
     damage = [str(error).replace("\n", " ") for error in found.damaged.values()]
     if found.unmatched:
         damage.append(
             f"Not counted, as they do not fit {found.options.pattern}: {listing(found.unmatched, 3)}."
         )
     told = dict.fromkeys([*(text.replace("\n", " ") for text in warnings), *damage])
-    inspection = _described(found.root, found.takes(), [*told, *map(condensed, notes.values())])
+    inspection = _described(found.root, found.takes(), [*told, *notes])
     inspection.summary.update(
         files=len(found.files),
         damaged=[str(found.root / name) for name in found.damaged],

@@ -80,6 +80,7 @@ def survey(path: Path, stated: dict[str, Any]) -> Survey:
     found.read([name for name in names if not parts or name.endswith(parts[0])])
     if not found.files:
         raise next(iter(found.damaged.values()), GloveError("holds no file that data.parts names.", path))
+    _agree_on_clock(found)
     _drop_constant_label(found)
     _find_label_column(found)
     if path.is_dir():
@@ -87,6 +88,18 @@ def survey(path: Path, stated: dict[str, Any]) -> Survey:
         _keep_matching(found)
     _find_unusual_label_column(found)
     return found
+
+
+def _agree_on_clock(found: Survey) -> None:
+    """Without a header, a clock may go unnoticed in a take that is short or stalls."""
+    votes = Counter(contents.clock_column for contents in found.files.values())
+    column = votes.most_common(1)[0][0]
+    if len(votes) > 1 and "time_column" not in found.data:
+        if column is None and all(item.recording.names[0] == "ch0" for item in found.files.values()):
+            found.assume("time_column", "none", "In most files, no column rises like a clock.")
+        elif column is not None:
+            found.assume("time_column", str(column), "In most files, this column rises like a clock.")
+        found.read(list(found.files))
 
 
 def _drop_constant_label(found: Survey) -> None:

@@ -178,6 +178,14 @@ def test_one_wearer_sorts_files_differently(cli, tmp_path, odd_name):
     assert (len(dataset), set(dataset.labels), len(set(dataset.subjects))) == (27, set(LABELS), 3)
 
 
+def test_a_clock_without_a_name_is_found_in_short_takes_too(cli, tmp_path):
+    for seed, (label, take) in enumerate(np.ndindex(3, 3)):
+        rows = np.c_[900 + 20 * np.arange(40), signals(label, seed)]
+        write(tmp_path / f"data/{LABELS[label]}/{take}.csv", rows[: 40 if take else 6], header="")
+    dataset = started(cli, "data").dataset
+    assert (len(dataset), len(dataset.channels)) == (9, 3)
+
+
 def test_files_named_as_copies(cli, tmp_path):
     folder_of(tmp_path / "data", "{label} ({take}).csv", subjects=["me"])
     for label in LABELS:
