@@ -30,11 +30,14 @@ class Answers(NamedTuple):
         return (self.likeliest == other.likeliest) & (self.accepted == other.accepted)
 
 
-def python_answers(recogniser: Recogniser, takes: Sequence[Recording], *, windows: bool = False) -> Answers:
-    """Without `windows` a take is not cut into them, as it is not in C and ONNX."""
-    if not windows:
-        recogniser = copy(recogniser)
-        recogniser.windows = None
+def of_one_window(recogniser: Recogniser) -> Recogniser:
+    """As C and ONNX run it: a take is not cut into windows."""
+    whole = copy(recogniser)
+    whole.windows = None
+    return whole
+
+
+def python_answers(recogniser: Recogniser, takes: Sequence[Recording]) -> Answers:
     probabilities, familiarity = recogniser.assess(list(takes))
     least = recogniser.rejection_.threshold_ if recogniser.rejection_ else -np.inf
     return Answers(probabilities.argmax(axis=1), familiarity >= least, probabilities.max(axis=1))
@@ -61,6 +64,7 @@ def as_exports_see(recogniser: Recogniser, takes: Sequence[Recording], *, timed:
     takes = recogniser.arranged(list(takes))
     if any(isinstance(step, FillGaps) for step in recogniser.steps_):
         takes = as_recordings(FillGaps(max_gap=1e9).fit_transform(takes))
+    takes = [take.with_values(take.values.astype(np.float32).astype(float)) for take in takes]
     return [
         take
         if timed and (np.diff(take.times) > 1e-6).all() and len(stretches(take)) == 1

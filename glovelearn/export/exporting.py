@@ -12,7 +12,14 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, check_choice, listing, warn
 from glovelearn.core.files import atomic_file, atomic_folder, refuse_existing
 from glovelearn.core.recording import Recording
-from glovelearn.export.checking import Answers, agreement, as_exports_see, probes, python_answers
+from glovelearn.export.checking import (
+    Answers,
+    agreement,
+    as_exports_see,
+    of_one_window,
+    probes,
+    python_answers,
+)
 from glovelearn.export.stages import required_frames, stages_of
 from glovelearn.pipeline.model_file import load_model
 from glovelearn.pipeline.recogniser import Recogniser
@@ -73,7 +80,7 @@ class _Job:
         """The report's `check` and `test`. `run` is None without the runtime; `takes` fits samples to it."""
         tested = takes(self.test.samples) if self.test else []
         samples = tested + takes(probes(exported, any_length=any_length))
-        answers = expected = python_answers(exported, samples, windows=runtime == "mlflow")
+        answers = expected = python_answers(exported, samples)
         check = None
         if run is None:
             warn(f"the export is not checked, as {runtime} is not installed.")
@@ -95,7 +102,7 @@ def _to_c(job: _Job) -> dict[str, Any]:
     recogniser, shrunk = fitted_into(job.recogniser, job.max_kb) if job.max_kb else (job.recogniser, None)
     program, compiler = c_program(recogniser, stem), toolchain.host_compiler()
     checked = job.checked(
-        recogniser,
+        of_one_window(recogniser),
         Path(compiler).name if compiler else "gcc",
         (lambda takes: toolchain.run_on_host(program, takes)) if compiler else None,
         lambda takes: as_exports_see(recogniser, takes, timed=True),
@@ -129,7 +136,7 @@ def _to_onnx(job: _Job) -> dict[str, Any]:
     refuse_existing(path, job.overwrite)
     model = onnx_model(recogniser)
     checked = job.checked(
-        recogniser,
+        of_one_window(recogniser),
         "onnxruntime",
         (lambda takes: run_in_onnxruntime(model, takes)) if find_spec("onnxruntime") else None,
         lambda takes: as_exports_see(recogniser, takes, timed=False),

@@ -6,6 +6,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.models.adapted import AdaptedClassifier
+from glovelearn.models.auto.classifier import AutoClassifier
 from glovelearn.models.elm import ELMClassifier
 from glovelearn.models.forest import ForestClassifier
 from glovelearn.models.kernels import KERNEL_METRICS, KernelClassifier
@@ -19,6 +20,7 @@ _FAMILIES = {
     "elm": ELMClassifier,
     "lda": LDAClassifier,
     "forest": ForestClassifier,
+    "auto": AutoClassifier,
 }
 # Scores lie about 1 apart, so an error of this size changes few decisions in ten thousand.
 _TOLERATED_ERROR = 2e-4
@@ -48,6 +50,12 @@ def family_of(model: Any, target: str) -> str:
 
 def metric_of(model: Any) -> str:
     return KERNEL_METRICS[model.kernel] if isinstance(model, KernelClassifier) else str(model.metric)
+
+
+def single_thresholds(forest: ForestClassifier) -> np.ndarray:
+    """Rounded down to single precision, so that a value falls on the side that it does in Python."""
+    nearest = forest.thresholds_.astype(np.float32)
+    return np.where(nearest > forest.thresholds_, np.nextafter(nearest, np.float32(-np.inf)), nearest)
 
 
 def needs_double(model: Any) -> bool:

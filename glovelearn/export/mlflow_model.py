@@ -17,7 +17,7 @@ import pandas as pd
 import glovelearn
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
-from glovelearn.export.checking import Answers
+from glovelearn.export.checking import Answers, python_answers
 from glovelearn.pipeline.model_file import load_model, save_model
 from glovelearn.pipeline.recogniser import Recogniser
 
@@ -42,13 +42,10 @@ class Served:
         self.take, self.time = (name + "_" * (name in self.names) for name in ("take", "time"))
 
     def predict(self, model_input: pd.DataFrame, params: Any = None) -> pd.DataFrame:
-        takes = self._takes(model_input)
-        probabilities, familiarity = self.recogniser.assess(takes)
-        rejection = self.recogniser.rejection_
-        likeliest = self.recogniser.classes_[probabilities.argmax(axis=1)].astype(str).astype(object)
-        labels = np.where(familiarity >= (rejection.threshold_ if rejection else -np.inf), likeliest, None)
-        answers = pd.DataFrame({"label": labels, "likeliest": likeliest}, dtype=object)
-        return answers.assign(confidence=probabilities.max(axis=1))
+        likeliest, accepted, confidence = python_answers(self.recogniser, self._takes(model_input))
+        labels = self.recogniser.classes_[likeliest].astype(str).astype(object)
+        answers = pd.DataFrame({"label": np.where(accepted, labels, None), "likeliest": labels}, dtype=object)
+        return answers.assign(confidence=confidence)
 
     def request(self, takes: Sequence[Recording]) -> pd.DataFrame:
         table = pd.DataFrame(np.concatenate([take.values for take in takes], dtype=float), columns=self.names)

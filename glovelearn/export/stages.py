@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from glovelearn.export.families import base_and_adapted, refusal
+from glovelearn.models.forest import ForestClassifier
 from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
-from glovelearn.signals.continuity import euler_columns, quaternion_columns
 from glovelearn.signals.scaling import kin_groups
 
 _NO_COLUMNS = np.empty((0, 4), int)
@@ -49,6 +49,9 @@ def stages_of(recogniser: Recogniser, target: str) -> list[Stage]:
     for step in recogniser.steps_:
         name = name_of(step) or type(step).__name__
         for kind, width_out, settings in _operations(name, step, width, target):
+            if kind == "scale":
+                # Whole counts often lie exactly on a tree's threshold, where the last bit decides.
+                settings["exact"] = isinstance(base_and_adapted(recogniser.model_)[0], ForestClassifier)
             stages.append(Stage(kind, name, width, width_out, settings))
             width = width_out
     return stages
@@ -111,17 +114,15 @@ def _operations(name: str, step: Any, width: int, target: str) -> Iterator[tuple
                 yield "select", len(step.columns_), {"columns": step.columns_}
             yield name, len(step.names_) * len(step.columns_), {"names": step.names_}
         case "euler_angles":
-            yield name, made, _oriented(step)[1]
+            yield name, made, _oriented(step)
         case "relative_orientation":
-            sensors, settings = _oriented(step)
-            yield name, made, settings | {"reference": sensors.index(step.reference_)}
+            yield name, made, _oriented(step) | {"reference": step.sensors_.index(step.reference_)}
         case "joint_angles":
-            sensors, settings = _oriented(step)
             joints = [
-                joint | {"parent": sensors.index(joint["parent"]), "child": sensors.index(joint["child"])}
+                joint | {side: step.sensors_.index(joint[side]) for side in ("parent", "child")}
                 for joint in step.joints_
             ]
-            yield name, made, settings | {"joints": joints, "method": step.method, "left": step.left_}
+            yield name, made, _oriented(step) | {"joints": joints, "method": step.method, "left": step.left_}
         case _:
             raise refusal(f"the step `{name}`", target, _ALTERNATIVES.get(name, _ON_THE_GLOVE))
 
@@ -141,16 +142,7 @@ def _the_short_way(
     return [unwrap, operation, ("rewrap", width, {"angles": angles})]
 
 
-def _oriented(step: Any) -> tuple[list[str], dict[str, Any]]:
-    """The sensors that have an orientation, quaternions first, and the columns that the step reads."""
-    channels = step.channels_
-    quaternions = quaternion_columns(channels)
-    sensors = [channels[columns[0]].sensor for columns in quaternions]
-    eulers = euler_columns(channels)
-    eulers = eulers[[channels[columns[0]].sensor not in sensors for columns in eulers]]
-    sensors += [channels[columns[0]].sensor for columns in eulers]
-    return sensors, {
-        "quaternions": quaternions,
-        "eulers": eulers,
-        "others": np.array(step.other_columns_, int),
-    }
+def _oriented(step: Any) -> dict[str, Any]:
+    """The columns that a step of orientations reads. Its `sensors_` are in this order."""
+    others = np.array(step.other_columns_, int)
+    return {"quaternions": step.quaternion_columns_, "eulers": step.euler_columns_, "others": others}

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from glovelearn import __version__
 from glovelearn.core.recording import Channel
 from glovelearn.export.c import text
-from glovelearn.export.families import base_and_adapted, family_of, metric_of, needs_double
-from glovelearn.export.narrowing import NarrowKernelELM
+from glovelearn.export.c.model_tables import tables_of
+from glovelearn.export.families import base_and_adapted, family_of, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
-from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
 
 MOST_FRAMES = 1_000_000
@@ -86,14 +84,12 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "frames": fixed_frames(stages) if model.takes_series else model.n_features_in_ // width,
         "model": model,
         "adapted": adapted,
-        "model_name": "kernel_elm" if isinstance(model, NarrowKernelELM) else name_of(model),
         "family": family,
         "real": real,
         "f": "f" if real == "float" else "",
         "rejection": recogniser.rejection_,
     }
-    if family in ("kernel", "nearest"):
-        context |= {"metric": metric_of(model), "references": _references(model)}
+    context |= tables_of(model, family)
     body = Program(stem, context).render("body.c")
     return Program(stem, context | {"body": body, "helpers": _helpers_for(body)})
 
@@ -123,24 +119,6 @@ def _links(stages: list[Stage], channels: int) -> list[_Link]:
 def _described(channel: Channel, used: bool) -> str:
     notes = [channel.unit, _UNIT_NOTES.get(channel.quantity, "")] if used else ["not used: any value"]
     return channel.name + (f" ({'; '.join(filter(None, notes))})" if any(notes) else "")
-
-
-def _references(model: Any) -> dict[str, Any]:
-    values, lengths, steps, offsets = model.references_, model.reference_lengths_, None, None
-    if isinstance(model, NarrowKernelELM):
-        values, steps, offsets = model.codes_, model.steps_, model.offsets_
-    starts = None if lengths is None else np.concatenate([[0], np.cumsum(lengths)])
-    if starts is not None:
-        values = np.concatenate([series.T.ravel() for series in np.split(values, starts[1:-1])])
-    count = len(model.reference_labels_)
-    return {
-        "count": count,
-        "stored": values,
-        "lengths": lengths,
-        "starts": starts,
-        "steps": steps,
-        "offsets": offsets,
-    }
 
 
 def _helpers_for(body: str) -> list[str]:

@@ -10,7 +10,7 @@ from glovelearn import __version__
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.export.checking import Answers
-from glovelearn.export.families import base_and_adapted, family_of, needs_double
+from glovelearn.export.families import base_and_adapted, family_of, needs_double, refusal
 from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor, element_type, onnx
 from glovelearn.export.onnx.models import SCORES, accepted, corrected
 from glovelearn.export.onnx.stages import applied
@@ -19,17 +19,16 @@ from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
 
 INPUT = "values"
+_WITHOUT_DTW = "Or train `kernel_elm` with `kernel: rbf`, after `statistics` or `resample: {length: 12}`"
 
 
 def onnx_model(recogniser: Recogniser) -> Any:
     (model, adapted), graph = base_and_adapted(recogniser.model_), Graph()
     family = family_of(model, "ONNX")
-    if model.takes_series:
-        raise GloveError(
-            f"the DTW of the model `{name_of(model)}` cannot be exported to ONNX.",
-            fix="Use --format c or mlflow. Or train with `resample: {length: 12}` and the kernel rbf or the"
-            " metric euclidean.",
-        )
+    if family == "auto" and model.length_ > 1:
+        raise refusal("the model `auto`, for movements,", "ONNX", f"Use --format c. {_WITHOUT_DTW}")
+    if family != "auto" and model.takes_series:
+        raise refusal(f"the DTW of the model `{name_of(model)}`", "ONNX", f"Use --format c. {_WITHOUT_DTW}")
     stages, channels = stages_of(recogniser, "ONNX"), len(recogniser.channels_)
     take = Tensor(graph, INPUT, np.float32)
     shape = ["batch", required_frames(recogniser, stages) or "frames", channels]

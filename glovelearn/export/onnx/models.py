@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.export.families import metric_of
+from glovelearn.export.families import metric_of, single_thresholds
 from glovelearn.export.onnx.graph import Tensor, integers, join, summed_over
+from glovelearn.models.auto.classifier import LARGEST_VALUE
+from glovelearn.models.auto.views import VIEWS
 
 
 def _compared(features: Tensor, references: np.ndarray, metric: str) -> Tensor:
@@ -68,7 +70,7 @@ def _forest(features: Tensor, model: Any) -> Tensor:
     tested, following = (
         graph.constant(table, np.int64) for table in (model.features_.clip(0), children.ravel())
     )
-    thresholds = features.like(model.thresholds_)
+    thresholds = features.like(single_thresholds(model))
     nodes = (0 * features.take([0])).cast(np.int64) + level
     while len(level := children[level[~is_leaf[level]]].ravel()):
         values = features.op("GatherElements", tested.take(nodes), axis=1)
@@ -77,12 +79,28 @@ def _forest(features: Tensor, model: Any) -> Tensor:
     return features.like(model.shares_).take(rows, axis=0).reduce("Mean", 1, keep=False)
 
 
+def _auto(features: Tensor, model: Any) -> Tensor:
+    """Of postures, whose views all start from the one frame."""
+
+    def bounded(values: Tensor) -> Tensor:
+        return values.at_most(LARGEST_VALUE).at_least(-LARGEST_VALUE)
+
+    frame, kernels = bounded((features - model.offset_) / model.scale_), []
+    for view, metric in model.metrics_.items():
+        centred = frame.take(metric["columns"]) - metric["centre"]
+        placed = bounded(centred * metric["scales"] if "scales" in metric else centred @ metric["projection"])
+        distances = _compared(placed, model.references_in(view), VIEWS[view].distance)
+        kernels.append(model.shares_[view] * (-model.gammas_[view] * distances).op("Exp"))
+    return kernels[0].op("Sum", *kernels[1:]) @ model.weights_
+
+
 SCORES: dict[str, Callable[[Tensor, Any], Tensor]] = {
     "kernel": _kernel,
     "nearest": _nearest,
     "elm": _elm,
     "lda": lambda features, model: (features @ model.weights_ + model.intercepts_).op("LogSoftmax"),
     "forest": _forest,
+    "auto": _auto,
 }
 
 

@@ -61,6 +61,10 @@ def _median_filter(values: Tensor, width: int, columns: np.ndarray, size: int) -
     return _replaced(values, width, columns, ordered.take(size // 2, axis=2))
 
 
+def _scale(values: Tensor, _: int, offset: np.ndarray, scale: np.ndarray, exact: bool) -> Tensor:
+    return ((values.cast(np.float64 if exact else np.float32) - offset) / scale).cast(np.float32)
+
+
 def _scale_take(values: Tensor, width: int, by_range: bool, groups: list[tuple[list[int], float]]) -> Tensor:
     offset, spread = (
         STATISTICS[name](values) for name in (("min", "range") if by_range else ("mean", "std"))
@@ -184,7 +188,7 @@ _STAGES: dict[str, Callable[..., Tensor]] = {
     "select": lambda values, _, columns: values.take(columns),
     "calibrate": _calibrate,
     "median_filter": _median_filter,
-    "scale": lambda values, _, offset, scale: (values - offset) / scale,
+    "scale": _scale,
     "scale_take": _scale_take,
     "subtract_start": lambda values, width, columns: (
         values - values.cut(0, 1) * np.isin(range(width), columns)

@@ -41,7 +41,7 @@ static const float *input_frame(int frame)
 }
 {% endif %}
 
-/* ---- The model `{{ model_name }}` ---- */
+/* ---- The model ---- */
 
 #define SCORES {{ model.classes_ | length }}
 {% include "models/" ~ family ~ ".c" %}

@@ -3,7 +3,7 @@
 /* The nodes of all trees end to end. A leaf has the feature -1, and a row of class shares. */
 {{ table("roots", model.roots_) }}
 {{ table("features", model.features_) }}
-{{ table("thresholds", model.thresholds_) }}
+{{ table("thresholds", thresholds) }}
 {{ table("children", model.children_) }}
 {{ table("share_rows", model.share_rows_) }}
 {{ table("shares", model.shares_) }}

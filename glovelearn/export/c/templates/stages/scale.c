@@ -1,5 +1,5 @@
-{{ table(me ~ "_offset", offset) }}
-{{ table(me ~ "_scale", scale) }}
+{{ table(me ~ "_offset", offset, "double" if exact else "float") }}
+{{ table(me ~ "_scale", scale, "double" if exact else "float") }}
 
 static void {{ me }}(int frame, float *out)
 {
