@@ -49,6 +49,9 @@ TAKING_TURNS = [f"{t},{sensor},{x + sensor},{y}" for t, x, y, _ in ROWS for sens
 DIALECTS = {
     "units in the header": (lines_of("{},{},{},{}", "time (ms),ax (g),gx (deg/s),flex"), {}),
     "a row of units": (["t,ax,gx,flex", *lines_of("{},{},{},{}", "ms,g,deg/s,")], {}),
+    "units with spaces": (["t;gx;heat", *lines_of("{};{};{}", "ms;deg/s;Degrees Celsius")], {}),
+    "numbered columns": (lines_of("{},{},{},{}", "timestamp,0,1,2"), {}),
+    "phrases for names": (lines_of("{},{},{},{}", "Time (ms),Accel X (g),Gyro Z (deg/s),Thumb tip"), {}),
     "stated scale": (lines_of("{}\t{}\t{}\t{}\t", "millis\tax\tay\taz"), {"scale": {"acc": 0.005}}),
     "some channels": (lines_of("{} {} {} {}", "time flex1 flex2 battery"), {"channels": ["flex*"]}),
     "a comment for a header": (lines_of("{}, {}, {}, {}", "# t,ax,ay,az"), {}),

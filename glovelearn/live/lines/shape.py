@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from glovelearn.core.errors import GloveError
@@ -14,6 +15,7 @@ from glovelearn.readers.tables.cells import SPACES, is_missing, is_value, split_
 from glovelearn.readers.tables.dialect import find_dialect
 from glovelearn.readers.tables.records import record_parser
 from glovelearn.readers.tables.text_table import text_table
+from glovelearn.readers.unit_names import known_unit
 
 
 @dataclass(frozen=True)
@@ -68,25 +70,43 @@ def find_shape(
     }
     if not sound:
         return None
-    # A sketch may print its header again and again; a damaged copy is then the rarer one.
-    headers = Counter(line for line in lines if not parse and _may_be_header(line, shape, expected))
-    if headers and options.header is not False:
-        ordered = [*sorted(headers, key=headers.__getitem__), *(lines[number] for number in sound)]
-        table = text_table("\n".join(ordered) + "\n", source, options.model_copy(update={"header": None}))
+    others = ["" if number in sound else line for number, line in enumerate(lines)]
+    if not parse and options.header is not False and (header := _header_lines(others, shape, expected)):
+        text = "\n".join([*header, *(lines[number] for number in sound)]) + "\n"
+        table = text_table(text, source, options.model_copy(update={"header": None}))
         if not table.bare and len(table.names) == shape.width:
-            shape = replace(shape, names=tuple(table.names), header_lines=frozenset(headers))
+            shape = replace(shape, names=tuple(table.names), header_lines=frozenset(header))
     return shape, list(sound.values())
 
 
-def _may_be_header(line: str, shape: LineShape, expected: Sequence[str]) -> bool:
-    """A boot message can have as many commas as a row, but its parts are phrases or settings, not names."""
-    cells = shape.cells(re.sub(r"^(#|//) ?| ?[(\[][^)\]]*[^)\]\d][)\]]", "", line)) or []
-    names = [split_unit(cell.strip())[0] for cell in cells]
-    if not names or any(is_value(name) or re.search("[:=]", name) for name in names):
-        return False
+def _header_lines(lines: list[str], shape: LineShape, expected: Sequence[str]) -> list[str]:
+    """A row of names with the rows of groups and units around it. Of repeated copies, the commonest."""
+    blocks: Counter[tuple[str, ...]] = Counter()
+    for fits, run in groupby(lines, lambda line: bool(_names_in(line, shape))):
+        block = list(run)
+        while fits and block and not _may_end_header(_names_in(block[-1], shape), shape, expected):
+            block.pop()
+        if fits and block:
+            blocks[tuple(block)] += 1
+    return list(max(reversed(blocks), key=blocks.__getitem__, default=()))
+
+
+def _names_in(line: str, shape: LineShape) -> list[str]:
+    """The cells of a line that is as wide as a row, and has words but no settings such as `clk:0x00`."""
+    if shape.separator == SPACES:
+        line = re.sub(r" [(\[][^)\]]*[)\]]", "", line)
+    names = [split_unit(cell.strip())[0] for cell in shape.cells(re.sub(r"^(#|//) ?", "", line)) or ()]
+    # Columns may be numbered, as in `time,0,1,2`.
+    words = [name for name in names if not name.isdigit()] if any(map(role_by_name, names)) else names
+    is_text = any(words) and not any(is_value(word) or re.search("[:=]", word) for word in words)
+    return names if is_text else []
+
+
+def _may_end_header(names: list[str], shape: LineShape, expected: Sequence[str]) -> bool:
+    """A boot message can have as many commas as a row, but its parts are phrases, not names or units."""
     known = sum(
-        bool(channel.quantity or channel.name in expected or role_by_name(channel.name))
-        for channel in recognised(names)
+        bool(item.quantity or item.name in expected or role_by_name(item.name) or known_unit(item.name))
+        for item in recognised(names)
     )
     are_words = len(names) > 1 and shape.separator != SPACES and not re.search(r"[\s!]", "".join(names))
     return are_words or 2 * known >= len(names)

@@ -89,6 +89,10 @@ def find_wiring(
     if time_column is not None:
         stated_tick = interpret_columns(header, options, source).seconds_per_tick if header else 1e-3
         time_column, tick = _clock_of(table, time_column, stated_tick, options)
+    if time_column is not None and not ones.timed:
+        raise GloveError(
+            "has several time columns.", source, "Send one, or play a file with --source replay:FILE."
+        )
     period = 1 / (ones.rate_hz or 1.0)
     return Wiring(
         ones.channels,
