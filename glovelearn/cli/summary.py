@@ -9,35 +9,51 @@ if TYPE_CHECKING:
 
 
 def print_run(run: "Run", as_json: bool) -> None:
-    from glovelearn.study.metrics import most_confused
-
     metrics = run.metrics
     if as_json:
         print_json({**metrics, "out": run.folder, "mlflow_run_id": run.mlflow_run_id})
         return
+    lines = (_event_lines if "events" in metrics else _take_lines)(metrics) | {
+        "training": f"{metrics['fit_seconds']:.2f} s a fold",
+        "report": run.folder / "report.html",
+        "model": run.recogniser is not None and run.folder / "model.glove",
+    }
+    simulated = " simulated" if metrics["simulated"] else ""
+    classes = len(metrics["per_class"] if "events" in metrics else metrics["classes"])
+    size = f"{metrics['n_samples']}{simulated} {'gestures' if 'events' in metrics else 'samples'}"
+    print(f"{metrics['name']}: {size} of {classes} classes, {metrics['split']}")
+    for name, text in lines.items():
+        if text:
+            print(f"  {name:<15}{text}")
+
+
+def _event_lines(metrics: dict[str, Any]) -> dict[str, Any]:
+    events = metrics["events"]
+    return {
+        "event F1": "{f1:.1%}  (precision {precision:.1%}, recall {recall:.1%})".format_map(events),
+        "segment F1": f"{events['segments']['f1']:.1%}, by {' and '.join(metrics['found_by'])}",
+        "false events": f"{events['false_per_minute']:.2f} a minute",
+        "delay": events["delay_median"] is not None
+        and f"{events['delay_median']:.2f} s, 95% within {events['delay_95']:.2f} s",
+    }
+
+
+def _take_lines(metrics: dict[str, Any]) -> dict[str, Any]:
+    from glovelearn.study.metrics import most_confused
 
     def score(key: str) -> str:
         low, high = metrics[f"{key}_interval"]
         return f"{metrics[key]:.1%}  (95% interval {low:.1%} to {high:.1%})"
 
     worst = min(metrics["per_group"].items(), key=lambda item: item[1]["accuracy"])
-    lines = {
+    return {
         "accuracy": score("accuracy"),
         "macro F1": score("macro_f1"),
         f"worst {metrics['group']}": len(metrics["per_group"]) > 1
         and f"{worst[0]}, {worst[1]['accuracy']:.1%}",
         "most confused": ", ".join(f"{a} as {b} ({count})" for a, b, count, _ in most_confused(metrics, 3)),
         "rejection": _rejection(metrics["rejection"]),
-        "training": f"{metrics['fit_seconds']:.2f} s a fold",
-        "report": run.folder / "report.html",
-        "model": run.recogniser is not None and run.folder / "model.glove",
     }
-    simulated = " simulated" if metrics["simulated"] else ""
-    size = f"{metrics['n_samples']}{simulated} samples of {len(metrics['classes'])} classes"
-    print(f"{metrics['name']}: {size}, {metrics['split']}")
-    for name, text in lines.items():
-        if text:
-            print(f"  {name:<15}{text}")
 
 
 def _rejection(figures: dict[str, Any] | None) -> str:

@@ -47,6 +47,7 @@ MODELS = {
 PARTS = {
     "recogniser": "pipeline.recogniser:Recogniser",
     "segmenter": "signals.segmentation.segmenter:Segmenter",
+    "spotter": "pipeline.spotter:Spotter",
     "rejection": "models.rejection:Rejection",
     "wearer_normalization": "signals.wearer:WearerNormalization",
     "anchors": "models.adapted:Anchors",

@@ -14,6 +14,7 @@ from glovelearn.readers.options import DataOptions
 from glovelearn.signals.segmentation.options import SegmentationOptions
 from glovelearn.signals.windows import Windows
 from glovelearn.simulator.datasets import SimulationOptions
+from glovelearn.study.continuous.options import ContinuousSection
 from glovelearn.study.overrides import parse_override, set_key
 from glovelearn.study.sweep.space import read_space
 
@@ -61,6 +62,7 @@ class Config(Settings):
     new_wearer: NewWearerSection = Field(default_factory=NewWearerSection)
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
     segmentation: SegmentationOptions = Field(default_factory=SegmentationOptions)
+    continuous: ContinuousSection | None = None
     search: dict[str, Any] = Field(default_factory=dict)
     tracking: TrackingSection = Field(default_factory=TrackingSection)
 
@@ -68,6 +70,11 @@ class Config(Settings):
     @classmethod
     def _name_alone(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
+
+    @field_validator("continuous", mode="before")
+    @classmethod
+    def _switch_alone(cls, value: Any) -> Any:
+        return {} if value is True else None if value is False else value
 
     def as_dict(self) -> dict[str, Any]:
         """The keys that were given."""
@@ -92,8 +99,12 @@ def load_config(path: str | Path = DEFAULT_CONFIG, overrides: Sequence[str] | No
     document = read_yaml(path)
     if not isinstance(document.data, dict):
         raise GloveError("expected a config with the keys `data` and `model`.", path)
-    # A heading with nothing under it is as good as absent.
-    document.data = {key: value for key, value in document.data.items() if value is not None}
+    # A heading with nothing under it is as good as absent, but for the one that is itself a switch.
+    document.data = {
+        key: {} if value is None else value
+        for key, value in document.data.items()
+        if value is not None or key == "continuous"
+    }
     document.data.setdefault("name", path.stem)
     _anchor_paths(document.data, path.parent)
     for text in overrides or ():

@@ -78,6 +78,7 @@ class Experiment:
 
 def set_up(config: Config) -> Experiment:
     """Load the data and split it. Whatever can be refused before the work starts is refused here."""
+    refuse_continuous(config)
     dataset, fixed_test = load_data(config)
     if len(dataset.classes) < 2:
         raise GloveError(
@@ -93,6 +94,15 @@ def set_up(config: Config) -> Experiment:
     for caveat in split.warnings:
         warn(caveat)
     return experiment
+
+
+def refuse_continuous(config: Config) -> None:
+    if config.continuous is not None:
+        raise GloveError(
+            "sweeps and comparisons work on isolated takes.",
+            f"{config.name}, continuous",
+            "Use `train`, or `evaluate` with this config alone.",
+        )
 
 
 def experiment_on(config: Config, dataset: Dataset, split: Split) -> Experiment:

@@ -15,6 +15,8 @@ from glovelearn.core.progress import progress
 from glovelearn.pipeline.model_file import save_model
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.study.config import Config, load_config
+from glovelearn.study.continuous.evaluation import StreamEvaluation, cross_validate_streams
+from glovelearn.study.continuous.report import stream_report_html
 from glovelearn.study.evaluation import Evaluation, cross_validate
 from glovelearn.study.experiment import Experiment, set_up
 from glovelearn.study.report import report_html
@@ -46,10 +48,16 @@ def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *
     check_out(out, overwrite)
     if not with_model and out is not None:
         check_no_model(Path(out))
-    experiment = set_up(config if isinstance(config, Config) else load_config(config))
-    evaluation = cross_validate(experiment)
-    recogniser = refit(experiment) if with_model else None
-    folder = Path(out) if out is not None else new_run_folder(experiment.config.name)
+    config = config if isinstance(config, Config) else load_config(config)
+    evaluation: Evaluation | StreamEvaluation
+    if config.continuous is None:
+        evaluation = cross_validate(set_up(config))
+        recogniser = refit(evaluation.experiment) if with_model else None
+    else:
+        evaluation = cross_validate_streams(config)
+        recogniser = evaluation.refit() if with_model else None
+    experiment = evaluation.experiment
+    folder = Path(out) if out is not None else new_run_folder(config.name)
     with atomic_folder(folder, overwrite=overwrite) as draft:
         write_results(draft, evaluation, recogniser)
         written = [folder / file.name for file in draft.iterdir()]
@@ -95,7 +103,9 @@ def new_run_folder(name: str) -> Path:
     return folder
 
 
-def write_results(folder: Path, evaluation: Evaluation, recogniser: Recogniser | None) -> None:
+def write_results(
+    folder: Path, evaluation: Evaluation | StreamEvaluation, recogniser: Recogniser | None
+) -> None:
     if recogniser is not None:
         save_model(recogniser, folder / "model.glove")
     columns = evaluation.predictions | {"confidence": evaluation.predictions["confidence"].round(6)}
@@ -107,7 +117,9 @@ def write_results(folder: Path, evaluation: Evaluation, recogniser: Recogniser |
     texts = {
         "metrics.json": json.dumps({"format_version": FORMAT_VERSION, **evaluation.metrics}, indent=1),
         "config.yaml": evaluation.experiment.config.as_yaml(),
-        "report.html": report_html(evaluation),
+        "report.html": report_html(evaluation)
+        if isinstance(evaluation, Evaluation)
+        else stream_report_html(evaluation),
     }
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")

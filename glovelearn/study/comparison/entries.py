@@ -11,7 +11,7 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing, warn
 from glovelearn.core.files import safe_name
 from glovelearn.study.config import Config, load_config
-from glovelearn.study.experiment import Experiment, experiment_on, load_data, set_up
+from glovelearn.study.experiment import Experiment, experiment_on, load_data, refuse_continuous, set_up
 
 _LONGEST_NAME = 60
 
@@ -52,6 +52,7 @@ def on_shared_folds(configs: Sequence[Config]) -> tuple[list[Experiment], list[s
         ours, theirs = first.config.data.model_dump(), config.data.model_dump()
         differing = [f"data.{key}" for key in ours if ours[key] != theirs[key]]
         with blamed_on(config.name):
+            refuse_continuous(config)
             dataset = load_data(config)[0] if differing else first.dataset
             _check_same_samples(first, dataset, differing)
             if differing and dataset.fingerprint() != first.dataset.fingerprint():
