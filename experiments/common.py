@@ -5,7 +5,16 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from glovelearn.study.config import Config, load_config
+
 ROOT = Path(__file__).resolve().parent.parent
+# Where each real glove's configs find their recordings.
+FOLDERS = {
+    "asl_dynamic": "asl-dataglove",
+    "auslan": "auslan-hq",
+    "uc2017": "uc2017-static",
+    "asl_static": "asl-dataglove",
+}
 
 
 def data_folder() -> Path:
@@ -13,6 +22,11 @@ def data_folder() -> Path:
     if not folder:
         raise SystemExit("Set GLOVELEARN_DATA to the folder of public data sets (see docs/public-data.md).")
     return Path(folder).resolve()
+
+
+def real_config(name: str, *overrides: str) -> Config:
+    folder = data_folder() / FOLDERS.get(name.removesuffix("_auto"), name)
+    return load_config(ROOT / "configs" / f"{name}.yaml", [f"data.path={folder}", *overrides])
 
 
 def best_seconds(call: Callable[[], object], repeats: int = 3) -> float:

@@ -9,19 +9,10 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from common import ROOT, data_folder, print_table
+from common import FOLDERS, ROOT, data_folder, print_table, real_config
 
-from glovelearn import load_config
 from glovelearn.study.evaluation import cross_validate
 from glovelearn.study.experiment import set_up
-
-FOLDERS = {
-    "asl_dynamic": "asl-dataglove",
-    "asl_static": "asl-dataglove",
-    "auslan": "auslan-hq",
-    "uc2017": "uc2017-static",
-    "elm_dtw": None,
-}
 
 
 def trained(name, folder):
@@ -45,8 +36,7 @@ def trained(name, folder):
 
 
 def shuffled(name):
-    config = load_config(ROOT / "configs" / f"{name}.yaml", [f"data.path={data_folder() / FOLDERS[name]}"])
-    experiment = set_up(config)
+    experiment = set_up(real_config(name))
     dataset = replace(
         experiment.dataset, labels=np.random.default_rng(0).permutation(experiment.dataset.labels)
     )
@@ -56,5 +46,5 @@ def shuffled(name):
 
 if __name__ == "__main__":
     header = ["Config", "Split", "Accuracy", "Macro F1", "Whole command"]
-    print_table(header, [trained(name, folder) for name, folder in FOLDERS.items()])
+    print_table(header, [trained(name, FOLDERS.get(name)) for name in (*FOLDERS, "elm_dtw")])
     print_table(["Labels shuffled", "Accuracy", "Chance"], [shuffled("auslan"), shuffled("uc2017")])

@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from common import ROOT, data_folder, print_table
+from common import ROOT, print_table, real_config
 
 from glovelearn.core.errors import GloveWarning
 from glovelearn.study.config import Config, load_config
@@ -45,8 +45,7 @@ def simulated() -> None:
 
 
 def real() -> None:
-    folder = data_folder() / "shimmer_perdis"
-    config = load_config(ROOT / "configs" / "shimmer_perdis.yaml", [f"data.path={folder}"])
+    config = real_config("shimmer_perdis")
     files = {name: label for name, label in config.data.files.items() if label in SHARED_MOVEMENTS}
     stranger = {"data.files": files, "evaluation": {"split": "subject"}}
     rows = []
