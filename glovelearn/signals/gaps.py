@@ -43,11 +43,11 @@ class FillGaps(Step):
             lost = missing[:, columns].any(axis=1)
             if lost.any():
                 _check_dropouts(
-                    recording, times, lost, columns[missing[:, columns].sum(axis=0).argmax()], limit
+                    recording, times, lost, int(columns[missing[:, columns].sum(axis=0).argmax()]), limit
                 )
                 values[np.ix_(lost, columns)] = _bridged_rotations(times, values[:, columns], lost)
                 missing[:, columns] = False
-        for column in np.flatnonzero(missing.any(axis=0)):
+        for column in np.flatnonzero(missing.any(axis=0)).tolist():
             lost = missing[:, column]
             _check_dropouts(recording, times, lost, column, limit)
             known = values[~lost, column]

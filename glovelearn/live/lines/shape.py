@@ -88,7 +88,7 @@ def _header_lines(lines: list[str], shape: LineShape, expected: Sequence[str]) -
             block.pop()
         if fits and block:
             blocks[tuple(block)] += 1
-    return list(max(reversed(blocks), key=blocks.__getitem__, default=()))
+    return list(max(reversed(blocks), key=blocks.__getitem__)) if blocks else []
 
 
 def _names_in(line: str, shape: LineShape) -> list[str]:

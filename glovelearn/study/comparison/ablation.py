@@ -93,7 +93,8 @@ class Ablation:
     def _steps_that_work(self, dataset: Dataset) -> tuple[list[Any], list[str]]:
         """The steps, and the names of those that had to go, as an orientation's does with the last IMU."""
         probe: Samples = dataset.samples[:1]
-        steps, skipped = [], []
+        steps: list[Any] = []
+        skipped: list[str] = []
         for position, entry in enumerate(self._steps):
             step = build_step(entry, self._experiment.config.seed)
             if getattr(step, "learns", True):  # one sample says nothing about such a step

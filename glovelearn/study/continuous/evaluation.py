@@ -10,6 +10,7 @@ import numpy as np
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.progress import progress
+from glovelearn.pipeline.building import step_parts
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.streaming import StreamingRecogniser
 from glovelearn.study import metrics
@@ -19,6 +20,8 @@ from glovelearn.study.continuous.options import ContinuousSection
 from glovelearn.study.continuous.streams import gestures_in, load_streams
 from glovelearn.study.continuous.training import BACKGROUND, fit_on_streams, gesture_takes
 from glovelearn.study.experiment import Experiment, experiment_on
+
+_TO_ONE_SIZE = {"posture", "statistics", "emg_features", "eigenvectors", "dtw_features", "resample"}
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,9 @@ class StreamEvaluation:
 def cross_validate_streams(config: Config) -> StreamEvaluation:
     _refuse_other_kinds_of_study(config)
     streams, split = load_streams(config, config.continuous or ContinuousSection())
+    names = {step_parts(step)[0] for step in config.steps or ()}
+    if streams.kind == "static" and config.steps is not None and not names & _TO_ONE_SIZE:
+        config = config.changed({"steps": [*config.steps, "posture"]})  # holds differ in length
     experiment = experiment_on(config, gesture_takes(streams), split)
     for caveat in split.warnings:
         warn(caveat)
