@@ -55,7 +55,7 @@ class NarrowAuto(AutoClassifier):
     """
 
     def __init__(self, full: AutoClassifier, views: Sequence[str], landmarks: int) -> None:
-        vars(self).update(vars(full))
+        self.__dict__.update(vars(full))
         super().__init__(views, landmarks=landmarks)
         self.full = full
 
@@ -73,7 +73,7 @@ class NarrowAuto(AutoClassifier):
         self.metrics_ = {name: metric for name, metric in full.metrics_.items() if name in shares}
         viewed, chosen = self._viewed(inputs, shares), choose_landmarks(folds.labels, int(self.landmarks))
         self.reference_labels_ = folds.labels[chosen]
-        keys = {name: name if name in full.references_ else "dtw" for name in shares}  # shared by both DTWs
+        keys = {name: name if name in full.references_ else "dtw" for name in shares}  # shared by all DTWs
         self.rounded_ = {key: Rounded.of(viewed[name][chosen]) for name, key in keys.items()}
         self.references_ = {key: rounded.values() for key, rounded in self.rounded_.items()}
         distances = {name: own.distances(viewed[name]) for name, own in self._comparisons().items()}

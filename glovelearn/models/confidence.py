@@ -36,12 +36,15 @@ def fit_temperature(scores: np.ndarray, labels: np.ndarray, evidence: int | None
 
 
 def calibrated_loss(scores: np.ndarray, labels: np.ndarray) -> float:
-    """The Brier score after calibration, by which settings are compared.
+    """The mean of `calibrated_losses`, by which settings are compared."""
+    return float(calibrated_losses(scores, labels).mean()) if np.isfinite(scores).all() else np.inf
+
+
+def calibrated_losses(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each sample's Brier score after calibration.
 
     Unlike accuracy it has no plateaus, and unlike the log loss one mislabelled take cannot dominate it.
     """
-    if not np.isfinite(scores).all():
-        return np.inf
     errors = probabilities(scores, fit_temperature(scores, labels))
     errors[np.arange(len(labels)), labels] -= 1
-    return float((errors**2).sum(axis=1).mean())
+    return (errors**2).sum(axis=1)

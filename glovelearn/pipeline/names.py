@@ -25,6 +25,7 @@ STEPS = {
     "relative_orientation": "features.orientation:RelativeOrientation",
     "joint_angles": "features.joint_angles:JointAngles",
     "posture": "features.posture:Posture",
+    "tremor": "features.tremor:Tremor",
     "statistics": "features.statistics:Statistics",
     "emg_features": "features.emg:EMGFeatures",
     "pca": "features.pca:PCA",

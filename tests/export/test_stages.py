@@ -39,6 +39,7 @@ STEPS = {
     "standardize each take": [{"standardize": {"per_take": True}}],
     "minmax each take": ["relative_orientation", {"minmax": {"per_take": True}}],
     "posture": ["posture"],
+    "tremor": ["tremor", "posture"],
     "statistics": [{"statistics": {"channels": ["flex*", "*acc*"]}}],
     "euler angles": ["euler_angles"],
     "euler reference": [{"relative_orientation": {"reference": "index_distal"}}],

@@ -90,6 +90,8 @@ def _auto(features: Tensor, model: Any) -> Tensor:
         centred = frame.take(metric["columns"]) - metric["centre"]
         placed = bounded(centred * metric["scales"] if "scales" in metric else centred @ metric["projection"])
         distances = _compared(placed, model.references_in(view), VIEWS[view].distance)
+        if VIEWS[view].distance == "euclidean":
+            distances = distances.op("Sqrt")
         kernels.append(model.shares_[view] * (-model.gammas_[view] * distances).op("Exp"))
     return kernels[0].op("Sum", *kernels[1:]) @ model.weights_
 

@@ -138,6 +138,13 @@ def _posture(values: Tensor, width: int, quaternions: np.ndarray, eulers: np.nda
     return (values.size(1) > 1).where(frame, values.cut(0, 1))
 
 
+def _tremor(values: Tensor, _: int, columns: np.ndarray) -> Tensor:
+    travel = abs(values - _earlier(values)).reduce("Sum", 1).take(columns)
+    total = travel.reduce("Sum", -1)
+    shares = (total > 0).where(travel / total, 1 / 3)
+    return join([values, _flat(shares) + 0 * values.take([0])])
+
+
 def _euler_angles(values: Tensor, _: int, others: np.ndarray, **columns: np.ndarray) -> Tensor:
     return _with_others(values, others, rotations.to_euler(rotations.orientations(values, **columns)))
 
@@ -198,6 +205,7 @@ _STAGES: dict[str, Callable[..., Tensor]] = {
     "rewrap": _rewrap,
     "resample": _resample,
     "posture": _posture,
+    "tremor": _tremor,
     "statistics": lambda values, _, names: join([STATISTICS[name](values) for name in names]),
     "euler_angles": _euler_angles,
     "relative_orientation": _relative_orientation,

@@ -7,7 +7,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, check_choice, listing
 from glovelearn.core.samples import pick
-from glovelearn.models.auto.features import draw_filters
+from glovelearn.models.auto.filters import draw_filters
 from glovelearn.models.auto.metrics import placed
 from glovelearn.models.auto.validation import Validation, method_for
 from glovelearn.models.auto.views import (
@@ -34,8 +34,8 @@ LARGEST_VALUE = 1e4
 class AutoClassifier(LandmarkChoice, Classifier):
     """A kernel ELM on a weighted sum of kernels, one for each view of a sample. It needs no tuning.
 
-    views: the names of those to try. Left out: dtw, centred_dtw, statistics and filters for movements;
-        weighted and discriminant for postures and other vectors.
+    views: the names of those to try. Left out: dtw, ending_dtw, centred_dtw and filters for movements;
+        weighted, laplacian and discriminant for postures and other vectors.
     C, gamma: numbers, or "auto" to choose them on held-out training samples, as the views' shares are.
         At a gamma of one, each kernel is 1/e for a usual pair of samples.
     landmarks: as for `KernelELMClassifier`.
@@ -210,7 +210,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
 
 def _stored_as(view: str) -> str:
-    """Both kinds of DTW use the same frames."""
+    """All kinds of DTW use the same frames."""
     return "dtw" if VIEWS[view].distance == "dtw" else view
 
 

@@ -8,16 +8,19 @@ import numpy as np
 
 from glovelearn.models.auto.metrics import placed
 from glovelearn.models.auto.views import VIEWS, Comparison, kernel_of, usual_distance
+from glovelearn.models.confidence import calibrated_losses
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.ridge import Method
 from glovelearn.models.search import descend, held_out_loss
 
 _FOLDS = 5
-_GAMMAS = [0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
+_GAMMAS = [0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
 _C_LADDER = list(10.0 ** np.arange(-1, 4.1, 0.5))
-_USUAL = {"rows": (1.0, 100.0), "ordinary": (2.0, 3.0)}  # gamma and C
-# A view's share falls with this power of its loss. Shares fitted freely follow the noise of small sets.
-_POWER = 2.0
+_USUAL = {"rows": (0.5, 100.0), "ordinary": (2.0, 1.0)}  # gamma and C
+# Shares fitted freely follow the noise of small sets. So a view loses share only as surely as it is worse
+# than the best: at this many standard errors behind, it keeps 1/e.
+_TOLERATED_ERRORS = 3.0
+_CONVINCING_ERRORS = 2.0  # likewise, gamma and C stay as usual unless others are this far ahead
 # A view with a smaller share changes next to nothing, and would still cost its time and space.
 _LEAST_SHARE = 0.03
 
@@ -42,6 +45,7 @@ class Validation:
 
     def __init__(self, measured: dict[str, np.ndarray], folds: InnerFolds) -> None:
         self.folds = InnerFolds.of(folds.labels, folds.fold, _FOLDS)
+        self._groups = folds.fold
         self.method = method_for(measured)
         self._distances = {name: self._by_fold(name, values) for name, values in measured.items()}
 
@@ -56,16 +60,28 @@ class Validation:
             ladder = [C] if C else _C_LADDER
             return descend(lambda C: self._loss(solver(gamma)(C)), ladder, usual_C)
 
-        gamma = descend(lambda gamma: best_C(gamma)[1], [gamma] if gamma else _GAMMAS, usual_gamma)[0]
-        C = best_C(gamma)[0]
+        best_gamma = descend(lambda gamma: best_C(gamma)[1], [gamma] if gamma else _GAMMAS, usual_gamma)[0]
+        settings = [(gamma or usual_gamma, C or usual_C), (best_gamma, best_C(best_gamma)[0])]
+        usual_behind = self._behind([solver(gamma)(C) for gamma, C in settings])[0]
+        gamma, C = settings[int(usual_behind > _CONVINCING_ERRORS)]
         return Choice(shares, gamma, C, solver(gamma)(C))
 
     def _shares(self, gamma: float, C: float) -> dict[str, float]:
-        losses = [self._loss(self._solver({name: 1.0}, gamma)(C)) for name in self._distances]
-        merits = np.power(losses, -_POWER)
+        alone = [self._solver({name: 1.0}, gamma)(C) for name in self._distances]
+        merits = np.exp(-np.square(self._behind(alone) / _TOLERATED_ERRORS))
         merits[merits < _LEAST_SHARE * merits.sum()] = 0
         shares = (merits / merits.sum()).tolist()
         return {name: share for name, share in zip(self._distances, shares, strict=True) if share}
+
+    def _behind(self, rivals: list[np.ndarray]) -> np.ndarray:
+        """How far each one's held-out scores are behind the best, in standard errors over the wearers."""
+        rows = self.folds.held_out
+        if not rows.any():
+            return np.zeros(len(rivals))
+        losses = np.array([calibrated_losses(scores[rows], self.folds.labels[rows]) for scores in rivals])
+        gaps, groups = losses - losses[losses.mean(axis=1).argmin()], self._groups[rows]
+        deviations = (gaps - gaps.mean(axis=1, keepdims=True)) @ (groups[:, None] == np.unique(groups))
+        return gaps.sum(axis=1) / (np.linalg.norm(deviations, axis=1) + 1)
 
     def _loss(self, scores: np.ndarray) -> float:
         """With one more error's worth, so that differences of less than an error decide little."""
@@ -88,6 +104,8 @@ class Validation:
 
     def _solver(self, shares: dict[str, float], gamma: float) -> Callable[[float], np.ndarray]:
         """A function from C to held-out scores."""
+        from scipy.linalg.lapack import dposv
+
         targets, systems = self.folds.targets, []
         for at, (train, test) in enumerate(self.folds):
             kernel: Any = sum(
@@ -103,8 +121,12 @@ class Validation:
             for test, kernel, own, wanted in systems:
                 shifted = own.copy()
                 # A ridge below the matrix's rounding error would leave duplicates singular.
-                shifted.flat[:: len(own) + 1] += max(1 / C, 1e-13 * np.trace(own))
-                scores[test] = kernel @ np.linalg.solve(shifted, wanted)
+                ridge = max(1 / C, 1e-13 * np.trace(own))
+                shifted.flat[:: len(own) + 1] += ridge
+                _, solution, failed = dposv(shifted.T, wanted, overwrite_a=True)
+                if failed:  # single-precision distances can leave a slightly negative eigenvalue
+                    solution = np.linalg.solve(own + ridge * np.eye(len(own)), wanted)
+                scores[test] = kernel @ solution
             return scores
 
         return scores_at

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from glovelearn.models.auto import features, metrics
+from glovelearn.models.auto import metrics
+from glovelearn.models.auto.filters import filter_activity
 from glovelearn.models.distances import pairwise, prepared_series
 
 WARPED_FRAMES = 32
@@ -26,18 +27,20 @@ class View(NamedTuple):
     learn: Callable[[np.ndarray, np.ndarray, int], metrics.Metric] | None = None
     most_features: int = 256
     centred: bool = False  # whether each channel's mean over the take is taken off
+    skipped: int = 0  # frames at the start
 
 
 MOVEMENT_VIEWS = {
     "dtw": View(_warped_frames, "dtw"),
+    # How a take begins depends on where the hand came from.
+    "ending_dtw": View(_warped_frames, "dtw", skipped=WARPED_FRAMES // 2),
     "centred_dtw": View(_warped_frames, "dtw", centred=True),
-    "statistics": View(lambda series, _: features.statistics(series), "squared", metrics.weighted),
-    "filters": View(features.filter_activity, "squared", metrics.weighted, 768),
+    "filters": View(filter_activity, "squared", metrics.weighted, 768),
 }
 POSTURE_VIEWS = {
     "weighted": View(_only_frame, "squared", metrics.weighted),
     "laplacian": View(_only_frame, "cityblock", metrics.weighted),
-    "discriminant": View(_only_frame, "squared", metrics.discriminant),
+    "discriminant": View(_only_frame, "euclidean", metrics.discriminant),
 }
 VIEWS = MOVEMENT_VIEWS | POSTURE_VIEWS
 
@@ -49,7 +52,7 @@ class Comparison:
         self.view, self.references = view, self._arranged(view, references)
         if view.distance == "dtw":
             self._series = prepared_series(list(self.references), None)
-        elif view.distance == "squared":
+        elif view.distance != "cityblock":
             self._norms = np.square(self.references).sum(axis=1)
 
     def distances(self, samples: np.ndarray | None = None) -> np.ndarray:
@@ -64,11 +67,16 @@ class Comparison:
         squares *= -2
         squares += self._norms
         squares += np.square(own).sum(axis=1, keepdims=True)
-        return np.maximum(squares, 0, out=squares)
+        np.maximum(squares, 0, out=squares)
+        if self.view.distance == "euclidean":
+            # Rounding would leave equal samples a little apart, which the root magnifies.
+            squares[squares < 1e-5] = 0
+            np.sqrt(squares, out=squares)
+        return squares
 
     @staticmethod
     def _arranged(view: View, samples: np.ndarray) -> np.ndarray:
-        samples = samples.astype(np.float32)
+        samples = samples[:, view.skipped :].astype(np.float32)
         return samples - samples.mean(axis=1, keepdims=True) if view.centred else samples
 
 

@@ -59,7 +59,7 @@ static float placed[{{ model.metrics_.values() | map(attribute="columns") | map(
 /* -- The view `{{ view }}` -- */
 
 {% if view not in model.metrics_ %}
-{{ warping(view ~ "_distance", "dtw_references", references.dtw, "warped_frame", references.dtw.longest, centred=views[view].centred) -}}
+{{ warping(view ~ "_distance", "dtw_references", references.dtw, "warped_frame", references.dtw.longest, centred=views[view].centred, skipped=views[view].skipped) -}}
 {% else %}
 {% set metric = model.metrics_[view] %}
 {% set size = metric.columns | length %}
@@ -91,7 +91,7 @@ static void {{ view }}_place(void)
 }
 
 {{ stored(view ~ "_references", references[view]) }}
-{{ distance(view ~ "_distance", view ~ "_references", references[view], views[view].distance, "placed") -}}
+{{ distance(view ~ "_distance", view ~ "_references", references[view], views[view].distance, "placed", root=views[view].distance == "euclidean") -}}
 {% endif %}
 {% endfor %}
 

@@ -19,7 +19,7 @@
 {{ name }}[{{ index }}]{{ " * %s_steps[c] + %s_offsets[c]" % (name, name) if references.steps is not none }}
 {%- endmacro %}
 
-{% macro distance(function, name, references, metric, vector, real="float") %}
+{% macro distance(function, name, references, metric, vector, real="float", root=false) %}
 {% set size = references.numbers.shape[1] %}
 static {{ real }} {{ function }}(int r)
 {
@@ -34,11 +34,11 @@ static {{ real }} {{ function }}(int r)
         sum += ({{ vector }}[c] - theirs) * ({{ vector }}[c] - theirs);
 {% endif %}
     }
-    return sum;
+    return {{ "sqrtf(sum)" if root else "sum" }};
 }
 {% endmacro %}
 
-{% macro warping(function, name, references, frame_of, frames, window=none, centred=false) %}
+{% macro warping(function, name, references, frame_of, frames, window=none, centred=false, skipped=0) %}
 {% set theirs = value(name, references, "start + c * length + j") %}
 /* Dynamic time warping, a row of the table of cheapest paths at a time. */
 static float {{ function }}(int r)
@@ -58,11 +58,11 @@ static float {{ function }}(int r)
         for (int c = 0; c < WIDTH; c++) shift[c] += (values[c] - ({{ theirs }})) / (float)length;
     }
 {% endif %}
-    row[0] = 0;
-    for (int j = 1; j <= {{ references.longest }}; j++) row[j] = FLT_MAX;
-    for (int i = 0; i < {{ frames }}; i++) {
+    for (int j = 0; j <= {{ references.longest }}; j++) row[j] = FLT_MAX;
+    row[{{ skipped }}] = 0;
+    for (int i = {{ skipped }}; i < {{ frames }}; i++) {
         const float *values = {{ frame_of }}(i);
-        int first = 0, stop = length;
+        int first = {{ skipped }}, stop = length;
 {% if window is not none %}
         /* The band, widened by the difference in length. */
         int lowest = i - {{ window }} - ({{ frames }} > length ? {{ frames }} - length : 0);

@@ -1,4 +1,4 @@
-"""What is measured on a movement: statistics of its parts, and the responses of random filters.
+"""The responses of random filters to a movement: an ELM's hidden layer whose nodes slide along time.
 
 Every function takes `(samples, frames, channels)` in single precision.
 """
@@ -10,22 +10,11 @@ TAPS = 9
 _FILTERS_PER_DILATION = 200
 _DILATIONS = (1, 2, 3, 5, 8)
 _MOST_MIXED_CHANNELS = 6
-_PARTS = (1, 2, 4)
 # A node goes from -1 to 1 over this many standard deviations. A hard step would turn on rounding errors.
 _RAMP = 0.5
 _BATCH = 8  # whose responses stay in the cache
 
 Filters = dict[str, np.ndarray]
-
-
-def statistics(series: np.ndarray) -> np.ndarray:
-    """Mean, deviation, least and most of the whole, halves and quarters; of values, then of their steps."""
-    measured = []
-    for signal in (series, np.diff(series, axis=1, prepend=series[:, :1])):
-        for count in _PARTS:
-            parts = signal.reshape(len(series), count, -1, series.shape[2])
-            measured += [parts.mean(axis=2), parts.std(axis=2), parts.min(axis=2), parts.max(axis=2)]
-    return np.concatenate([values.reshape(len(series), -1) for values in measured], axis=1)
 
 
 def draw_filters(series: np.ndarray, random: np.random.Generator) -> Filters:
