@@ -9,6 +9,7 @@ import pytest
 from glovelearn.core.errors import GloveError
 from glovelearn.export.c.source import c_program
 from glovelearn.export.c.toolchain import run_on_host
+from glovelearn.export.checking import python_answers
 from glovelearn.export.exporting import export_model
 from glovelearn.export.onnx.model import onnx_model, run_in_onnxruntime
 from glovelearn.pipeline.personalising import adapt, normalize_to_wearer
@@ -106,3 +107,12 @@ def test_a_model_keeps_what_it_learned_of_its_wearer(train, make_take, takes, sa
     assert_decides_alike(run_on_host(c_program(recogniser), takes, sanitizers), recogniser, takes)
     if steps is TO_VECTOR:
         assert_decides_alike(run_in_onnxruntime(onnx_model(recogniser), takes), recogniser, takes)
+
+
+def test_the_background_of_a_stream_gets_no_label(train, takes, gcc):
+    model = {"name": "kernel_elm", **FIXED}
+    recogniser = train(TO_VECTOR, model, labels=("a", "idle", "c"), background="idle", keep=None)
+    assert "idle" in recogniser.predict(takes)
+    assert_decides_alike(python_answers(recogniser, takes), recogniser, takes)
+    assert_decides_alike(run_on_host(c_program(recogniser), takes, ["-O0"]), recogniser, takes)
+    assert_decides_alike(run_in_onnxruntime(onnx_model(recogniser), takes), recogniser, takes)

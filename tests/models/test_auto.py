@@ -6,7 +6,7 @@ from glovelearn import AutoClassifier, GloveError, KernelELMClassifier
 
 
 def postures(seed, count=150):
-    """One quiet channel tells the classes apart. Two more do so only by their difference, and ten are noise."""
+    """One quiet channel tells the classes apart, two more only by their difference, and ten are noise."""
     random, labels = np.random.default_rng(seed), np.arange(count) % 4
     values = random.normal(0, 1, (count, 13))
     values[:, 0] = 0.1 * values[:, 0] + 0.7 * (labels % 2)

@@ -11,6 +11,7 @@ from glovelearn import __version__
 from glovelearn.core.recording import Channel
 from glovelearn.export.c import text
 from glovelearn.export.c.model_tables import tables_of
+from glovelearn.export.checking import background_index
 from glovelearn.export.families import base_and_adapted, family_of, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
 from glovelearn.pipeline.recogniser import Recogniser
@@ -88,6 +89,7 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "real": real,
         "f": "f" if real == "float" else "",
         "rejection": recogniser.rejection_,
+        "background": background_index(recogniser),
     }
     context |= tables_of(model, family)
     body = Program(stem, context).render("body.c")

@@ -9,7 +9,7 @@ import numpy as np
 from glovelearn import __version__
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
-from glovelearn.export.checking import Answers
+from glovelearn.export.checking import Answers, background_index
 from glovelearn.export.families import base_and_adapted, family_of, needs_double, refusal
 from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor, element_type, onnx
 from glovelearn.export.onnx.models import SCORES, accepted, corrected
@@ -42,11 +42,13 @@ def onnx_model(recogniser: Recogniser) -> Any:
         scores = corrected(values, scores, adapted)
     best = scores.op("ArgMax", dtype=np.int64, axis=1, keepdims=0)
     labels = [str(label) for label in recogniser.classes_]
-    rejection = recogniser.rejection_
+    kept = best.op("Equal", best.like(background_index(recogniser)), dtype=bool).op("Not")
+    if recogniser.rejection_:
+        kept &= accepted(values, scores, best, recogniser.rejection_)
     outputs = {
         "label": (graph.constant(labels, object).take(best), ["batch"]),
         "probabilities": ((scores / model.temperature_).op("Softmax"), ["batch", len(labels)]),
-        "accepted": (accepted(values, scores, best, rejection) if rejection else best >= 0, ["batch"]),
+        "accepted": (kept, ["batch"]),
     }
     return _assembled(graph, shape, outputs, recogniser)
 

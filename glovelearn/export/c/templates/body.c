@@ -114,6 +114,9 @@ int {{ name }}_predict(const float *frames, const float *times, int n_frames, {{
         details->likeliest = best;
         details->confidence = 1 / sum;
     }
+{% if background >= 0 %}
+    if (best == {{ background }}) return {{ NAME }}_REJECTED; /* movement between gestures */
+{% endif %}
 {% if rejection %}
     return is_clear(scores, best) && is_plausible(best) ? best : {{ NAME }}_REJECTED;
 {% else %}
