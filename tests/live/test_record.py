@@ -172,3 +172,9 @@ def test_neither_a_pulled_cable_nor_a_kill_loses_a_finished_take(cable, started,
     assert all(file.read_bytes() == content for file, content in saved.items())
     takes = [read(file).values[:, 0] for file in tmp_path.rglob("*.csv")]
     assert [np.diff(take).tolist() for take in takes] == [[1] * 199] * 4
+
+
+def test_a_simulator_whose_clock_jitters_outlasts_a_long_countdown(cli, tmp_path):
+    source = "simulator:layout=wrist,level=raw,rate_hz=33"
+    assert cli("record", "up", "down", "--source", source, "--countdown", 20, "--takes", 2).exit_code == 0
+    assert len(list(tmp_path.glob("recordings/s01/*/*.csv"))) == 4

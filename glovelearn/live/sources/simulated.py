@@ -76,7 +76,8 @@ class Simulator(Source):
             _GESTURES[label](motion, wearer)
             if motion.seconds > countdown + seconds + _REACTION_SECONDS[0]:
                 warn(f"the simulated wearer was not done with {label} when a take ended. Raise --seconds.")
-        motion.wait(countdown + seconds + 3 / glove.rate_hz - motion.seconds)
+        # Each second of the countdown ends on a frame, and so may run one over.
+        motion.wait(countdown + seconds + (countdown + 4) / glove.rate_hz - motion.seconds)
         recording = glove.record([motion], fitting, random, wearer)[0].recording
         self._cued = replace(recording, times=recording.times + self._clock, source=self.name)
 

@@ -64,7 +64,7 @@ def settle_samples(found: Survey) -> None:
         raise GloveError(
             "neither the paths nor a column say which gesture a recording is.",
             found.root,
-            "Sort the files into a folder for each gesture, or pass --set label_column=NAME"
+            "Sort the files into a folder for each of two or more gestures, or pass --set label_column=NAME"
             ' or --set "pattern={subject}/{label}_*.csv".',
         )
     if len({take.tags["label"] for take in takes}) < 2:
