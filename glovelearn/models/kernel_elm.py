@@ -61,6 +61,10 @@ class KernelELMClassifier(KernelClassifier, LandmarkChoice):
             raise GloveError("a precomputed kernel is always used whole.", fix="Remove landmarks.")
         return None
 
+    def _C_rungs(self, method: Method) -> np.ndarray:
+        # At a smaller C, scores grow with the number of samples, and held-out ones set a wrong threshold.
+        return self._C_ladder if method == "rows" else self._C_ladder[self._C_ladder > 0.05]
+
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
         count = self._landmark_count(len(inputs))
         if count is None:

@@ -187,8 +187,11 @@ class KernelClassifier(ReferenceClassifier):
         """The best C for a kernel with this diagonal, and its loss."""
         size = float(np.abs(diagonal).mean()) or 1.0
         unit = 1 / size**2 if method == "rows" else 1 / size
-        ladder = list(unit * self._C_ladder) if self.C == "auto" else [float(self.C)]
+        ladder = list(unit * self._C_rungs(method)) if self.C == "auto" else [float(self.C)]
         return descend(lambda C: held_out_loss(scores_at(C), folds), ladder, start or unit * self._C_start)
+
+    def _C_rungs(self, method: Method) -> np.ndarray:
+        return self._C_ladder
 
     def _usual_gamma(self, pairs: np.ndarray) -> float:
         sizes = pairs.diagonal() if self._metric == "dot" else pairs

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.utils.estimator_checks import check_estimator
 
-from glovelearn import AutoClassifier, GloveError, KernelELMClassifier
+from glovelearn import AutoClassifier, GloveError
 
 
 def postures(seed, count=150):
@@ -31,10 +31,10 @@ def test_passes_the_checks_of_scikit_learn():
     assert [result["check_name"] for result in results if result["status"] == "failed"] == []
 
 
-def test_the_learned_metric_finds_what_a_plain_kernel_misses():
+def test_the_learned_metric_finds_a_small_difference_of_channels():
     model = AutoClassifier().fit(*postures(0))
-    assert max(model.shares_, key=model.shares_.get) == "discriminant"
-    assert model.score(*postures(1)) > 0.9 > 0.8 > KernelELMClassifier().fit(*postures(0)).score(*postures(1))
+    assert max(model.shares_, key=model.shares_.get) == "sharp"
+    assert model.score(*postures(1)) > 0.98
 
 
 def test_offsets_move_the_share_to_the_centred_view():

@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import glovelearn as gl
+from glovelearn.study.experiment import set_up
 
 
 def strokes(cycles, count, seed, noise=0.1):
@@ -54,3 +56,11 @@ def test_rejection_can_be_switched_off(cli, small_study):
     result = cli("train", small_study, "--out", "run", "--json", "--set", "rejection.enabled=false")
     assert json.loads(result.stdout)["rejection"] is None
     assert gl.load_model("run").decide([np.zeros((40, 3))])[0].label is not None
+
+
+def test_a_new_wearer_keeps_most_postures_where_class_means_would_score_best():
+    config = gl.load_config(Path(__file__).parents[2] / "configs" / "kelm_static.yaml")
+    experiment = set_up(config)
+    train, test = experiment.split.folds[3]
+    decisions = experiment.fit(train).decide(experiment.dataset.subset(test).samples)
+    assert np.mean([decision.label is not None for decision in decisions]) > 0.8

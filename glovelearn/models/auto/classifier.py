@@ -35,7 +35,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
     """A kernel ELM on a weighted sum of kernels, one for each view of a sample. It needs no tuning.
 
     views: the names of those to try. Left out: dtw, ending_dtw, centred_dtw and filters for movements;
-        weighted, laplacian and discriminant for postures and other vectors.
+        weighted, laplacian, discriminant and sharp for postures and other vectors.
     C, gamma: numbers, or "auto" to choose them on held-out training samples, as the views' shares are.
         At a gamma of one, each kernel is 1/e for a usual pair of samples.
     landmarks: as for `KernelELMClassifier`.

@@ -24,13 +24,15 @@ def weighted(features: np.ndarray, labels: np.ndarray, most: int) -> Metric:
     return {"columns": columns, "centre": centre[columns], "scales": scales[columns]}
 
 
-def discriminant(features: np.ndarray, labels: np.ndarray, most: int) -> Metric:
+def discriminant(
+    features: np.ndarray, labels: np.ndarray, most: int, shrinkage: float = _SHRINKAGE
+) -> Metric:
     """Whitens the spread within classes, then weights each direction by the share that lies between them."""
     metric = weighted(features, labels, most)
     centred = (features[:, metric["columns"]] - metric["centre"]).astype(float)
     residuals = _residuals(centred, labels)
     values, axes = np.linalg.eigh(residuals.T @ residuals / _freedom(labels))
-    shrunk = (1 - _SHRINKAGE) * values + _SHRINKAGE * values.mean() + (1e-6 * centred.var() or 1)
+    shrunk = (1 - shrinkage) * values + shrinkage * values.mean() + (1e-6 * centred.var() or 1)
     whitening = axes / np.sqrt(shrunk)
     means = (centred - residuals) @ whitening
     between, directions = np.linalg.eigh(means.T @ means / len(means))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,11 @@ class Validation:
 
     def _shares(self, gamma: float, C: float) -> dict[str, float]:
         alone = [self._solver({name: 1.0}, gamma)(C) for name in self._distances]
-        merits = np.exp(-np.square(self._behind(alone) / _TOLERATED_ERRORS))
+        behind, usual = self._behind(alone), np.array([not VIEWS[name].reserve for name in self._distances])
+        if (behind[usual] <= _CONVINCING_ERRORS).any():
+            behind[~usual] = np.inf
+            behind[usual] = self._behind(list(compress(alone, usual)))
+        merits = np.exp(-np.square(behind / _TOLERATED_ERRORS))
         merits[merits < _LEAST_SHARE * merits.sum()] = 0
         shares = (merits / merits.sum()).tolist()
         return {name: share for name, share in zip(self._distances, shares, strict=True) if share}

@@ -1,6 +1,7 @@
 """The views: ways to measure how far apart two samples are, each the exponent of a kernel."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class View(NamedTuple):
     most_features: int = 256
     centred: bool = False  # whether each channel's mean over the take is taken off
     skipped: int = 0  # frames at the start
+    reserve: bool = False  # whether it is used only when it is surely better than all the others
 
 
 MOVEMENT_VIEWS = {
@@ -41,6 +43,8 @@ POSTURE_VIEWS = {
     "weighted": View(_only_frame, "squared", metrics.weighted),
     "laplacian": View(_only_frame, "cityblock", metrics.weighted),
     "discriminant": View(_only_frame, "euclidean", metrics.discriminant),
+    # For classes that differ only in a small difference of channels which vary much together.
+    "sharp": View(_only_frame, "euclidean", partial(metrics.discriminant, shrinkage=1e-3), reserve=True),
 }
 VIEWS = MOVEMENT_VIEWS | POSTURE_VIEWS
 
