@@ -88,7 +88,8 @@ def _header_lines(lines: list[str], shape: LineShape, expected: Sequence[str]) -
             block.pop()
         if fits and block:
             blocks[tuple(block)] += 1
-    return list(max(reversed(blocks), key=blocks.__getitem__)) if blocks else []
+    commonest = max(reversed(blocks), key=blocks.__getitem__, default=())
+    return list(commonest)
 
 
 def _names_in(line: str, shape: LineShape) -> list[str]:
