@@ -50,6 +50,7 @@ PARTS = {
     "segmenter": "signals.segmentation.segmenter:Segmenter",
     "spotter": "pipeline.spotter:Spotter",
     "rejection": "models.rejection:Rejection",
+    "profiles": "models.profiles:Profiles",
     "wearer_normalization": "signals.wearer:WearerNormalization",
     "anchors": "models.adapted:Anchors",
     "adapted": "models.adapted:AdaptedClassifier",

@@ -122,7 +122,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             if deployable:
                 self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
             if self.keep is not None:
-                self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_)
+                self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_, groups)
         return self
 
     def model_input(self, X: Any) -> Samples:

@@ -63,9 +63,9 @@ def make_take():
 def train(make_take):
     """Fits a recogniser on three movements, from steps and a model as a config writes them."""
 
-    def fitted(steps, model, *, labels=("a", "b", "c"), frames=None, each=8, **options):
+    def fitted(steps, model, *, labels=("a", "b", "c"), frames=None, each=8, wearers=False, **options):
         takes = [make_take(label, frames or 20 + n % 9, n) for label in range(3) for n in range(each)]
         recogniser = Recogniser([build_step(step, 0) for step in steps], build_model(model, 0), **options)
-        return recogniser.fit(takes, np.repeat(labels, each))
+        return recogniser.fit(takes, np.repeat(labels, each), np.tile(range(each), 3) if wearers else None)
 
     return fitted

@@ -116,3 +116,20 @@ def test_the_background_of_a_stream_gets_no_label(train, takes, gcc):
     assert_decides_alike(python_answers(recogniser, takes), recogniser, takes)
     assert_decides_alike(run_on_host(c_program(recogniser), takes, ["-O0"]), recogniser, takes)
     assert_decides_alike(run_in_onnxruntime(onnx_model(recogniser), takes), recogniser, takes)
+
+
+def test_profiles_reject_alike_everywhere(train, takes, sanitizers):
+    recogniser = train(TO_SERIES, {"name": "kernel_elm", **FIXED}, wearers=True)
+    familiarity = recogniser.assess(takes).familiarity
+    # Just above a take that its profile alone makes fail.
+    penalties = recogniser.rejection_.profiles_.strangeness(
+        recogniser.model_input(takes), recogniser.predict_proba(takes).argmax(axis=1)
+    )
+    strangest = np.argmax(np.where(np.isfinite(familiarity), penalties, 0))
+    assert penalties[strangest] > 0.1
+    for margin in (-0.002, 0.002):
+        recogniser.rejection_.threshold_ = familiarity[strangest] + margin
+        in_c = run_on_host(c_program(recogniser), takes, sanitizers)
+        for answers in (in_c, run_in_onnxruntime(onnx_model(recogniser), takes)):
+            assert answers.accepted[strangest] == (margin < 0)
+            assert_decides_alike(answers, recogniser, takes)

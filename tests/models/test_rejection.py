@@ -64,3 +64,26 @@ def test_a_new_wearer_keeps_most_postures_where_class_means_would_score_best():
     train, test = experiment.split.folds[3]
     decisions = experiment.fit(train).decide(experiment.dataset.subset(test).samples)
     assert np.mean([decision.label is not None for decision in decisions]) > 0.8
+
+
+def test_with_many_wearers_a_twitch_that_the_scores_miss_is_rejected(tmp_path):
+    def takes(cycles, count, seed, twitch=0.0):
+        idle = twitch * np.sin(np.linspace(0, 6, 32)) + np.random.default_rng(seed).normal(
+            0, 0.01, (count, 32)
+        )
+        return [np.c_[take, extra] for take, extra in zip(strokes(cycles, count, seed), idle, strict=True)]
+
+    X, y = takes(1, 40, 0) + takes(2, 40, 1), ["slow"] * 40 + ["fast"] * 40
+    model = gl.KernelELMClassifier(kernel="dtw_rbf", C=10, gamma=0.05)
+    few, many = (gl.Recogniser([], model).fit(X, y, np.arange(80) % wearers) for wearers in (4, 10))
+    gl.save_model(many, tmp_path / "model.glove")
+    many = gl.load_model(tmp_path / "model.glove")
+
+    def kept(recogniser, samples):
+        return np.mean([decision.label is not None for decision in recogniser.decide(samples)])
+
+    twitching = takes(1, 20, 3, twitch=0.1)
+    assert kept(many, takes(1, 40, 2)) > 0.9
+    assert kept(many, twitching) == 0
+    assert kept(few, twitching) > 0.9
+    assert kept(gl.adapt(many, twitching[:2], ["slow"] * 2), twitching[2:]) > 0.9

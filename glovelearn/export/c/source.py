@@ -14,6 +14,7 @@ from glovelearn.export.c.model_tables import tables_of
 from glovelearn.export.checking import background_index
 from glovelearn.export.families import base_and_adapted, family_of, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
+from glovelearn.models.rejection import STRANGENESS_WEIGHT
 from glovelearn.pipeline.recogniser import Recogniser
 
 MOST_FRAMES = 1_000_000
@@ -89,6 +90,7 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "real": real,
         "f": "f" if real == "float" else "",
         "rejection": recogniser.rejection_,
+        "strangeness_weight": STRANGENESS_WEIGHT,
         "background": background_index(recogniser),
     }
     context |= tables_of(model, family)

@@ -9,6 +9,7 @@ from glovelearn.export.families import metric_of, single_thresholds
 from glovelearn.export.onnx.graph import Tensor, integers, join, summed_over
 from glovelearn.models.auto.classifier import LARGEST_VALUE
 from glovelearn.models.auto.views import VIEWS
+from glovelearn.models.rejection import STRANGENESS_WEIGHT
 
 
 def _compared(features: Tensor, references: np.ndarray, metric: str) -> Tensor:
@@ -120,11 +121,23 @@ def corrected(values: Tensor, scores: Tensor, adapted: Any) -> Tensor:
     return padded + (-_compared(vectors, adapted.references_, "cityblock")).op("Exp") @ adapted.weights_
 
 
+def _strangeness(values: Tensor, best: Tensor, profiles: Any) -> Tensor:
+    centred = values - values.reduce("Mean", 1)
+    swings = ((centred * centred).reduce("Mean", 1, keep=False).op("Sqrt") + profiles.floors_).op("Log")
+    gaps = join([values.reduce("Mean", 1, keep=False), swings]) - values.like(profiles.centres_).take(
+        best, axis=0
+    )
+    white = gaps @ profiles.whitening_
+    return ((white * white).reduce("Sum", 1, keep=False) / profiles.usual_).at_least(1).op("Log")
+
+
 def accepted(values: Tensor, scores: Tensor, best: Tensor, rejection: Any) -> Tensor:
     """`(batch,)`, from the model's input `(batch, frames, channels)`, its scores and their winner."""
     scaled = (scores - rejection.usual_other_) / (rejection.usual_top_ - rejection.usual_other_)
     others = scaled.at_least(0) * (1 - scaled.op("Hardmax"))
     clarity = scaled.reduce("Max", 1, keep=False).at_most(1) - others.op("ReduceL2", integers(1), keepdims=0)
+    if rejection.profiles_:
+        clarity = clarity - STRANGENESS_WEIGHT * _strangeness(values, best, rejection.profiles_)
 
     def root_mean_square(part: Tensor) -> Tensor:
         return (part * part).reduce("Mean", 1, 2, keep=False).op("Sqrt")
