@@ -9,8 +9,10 @@ from glovelearn.study.experiment import set_up
 
 
 def rows(name):
-    metrics = cross_validate(set_up(real_config(name, "evaluation.unknown_classes=4"))).metrics
-    for level in metrics["rejection"]["levels"]:
+    # One more point beside the report's, as a `keep` of 0.95 may keep a little less than that.
+    config = real_config(name, "evaluation.unknown_classes=4", "rejection.keep=0.955")
+    found = cross_validate(set_up(config)).metrics["rejection"]
+    for level in sorted([found, *found["levels"][1:-1]], key=lambda level: -level["keep"]):
         yield [f"`{name}`", level["keep"], f"{level['known_kept']:.1%}", f"{level['unknown_rejected']:.1%}"]
 
 
