@@ -4,7 +4,9 @@ import atexit
 import functools
 import gc
 import inspect
+import io
 import pkgutil
+import sys
 import warnings
 from collections.abc import Callable
 from importlib import import_module
@@ -92,4 +94,6 @@ def main() -> None:
     # again, and once more at exit, would take a fifth of a short command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be in a script that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="glovelearn")

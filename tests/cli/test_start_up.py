@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -19,3 +20,11 @@ def test_predict_loads_only_what_it_runs(cli, small_study):
     loaded = modules_loaded_by("predict", "out/model.glove", "recordings/a/tap/0.csv")
     assert "sklearn" in loaded
     assert not loaded & {"mlflow", "optuna", "tslearn", "hpelm", "matplotlib", "dask", "viser"}
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    rows = "".join(f"{20 * row},{row % 7},{'größe' if row < 9 else '안녕'}\n" for row in range(18))
+    (tmp_path / "take.csv").write_text(f"time (ms),flex_1,label\n{rows}", encoding="utf-8")
+    command = [sys.executable, "-m", "glovelearn", "inspect", tmp_path / "take.csv"]
+    result = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert result.returncode == 0 and rb"gr\xf6\xdfe" in result.stdout
