@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,10 +60,9 @@ def main() -> None:
             write_log(path, megabytes)
             flex = glovelearn.read(path).values[:, :5]
             np.testing.assert_array_equal(flex, pd.read_csv(path).iloc[:, 1:6])
-            ours, theirs = (
-                best_seconds(lambda: glovelearn.read(path)),
-                best_seconds(lambda: pd.read_csv(path)),
-            )
+            # In turns, so that a slow spell of the machine meets both.
+            readers = partial(glovelearn.read, path), partial(pd.read_csv, path)
+            ours, theirs = np.min([[best_seconds(read, 1) for read in readers] for _ in range(9)], axis=0)
             memory = [peak_megabytes(name, small, path) for name in ("glovelearn.read", "pandas.read_csv")]
             size = f"{path.stat().st_size / MEGABYTE:.0f} MB"
             rows.append([size, f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.2f}", *memory])

@@ -36,6 +36,7 @@ class Clock:
         """None if the column says nothing about time."""
         if ticks.dtype.kind in "OU":
             ticks, seconds_per_tick = self._from_text(ticks), 1.0
+        ticks = np.ascontiguousarray(ticks)  # else each pass would walk through the whole table
         known = np.isfinite(ticks) & (np.abs(ticks) < 1e30)
         if len(ticks) == 1 and known[0]:
             return ticks * (seconds_per_tick or 1.0)

@@ -148,7 +148,7 @@ def _without_bad_cells(table: Table, used: list[int], options: ReadOptions) -> T
 
 
 def _hole_notes(values: np.ndarray, channels: tuple[Channel, ...], lines: np.ndarray) -> list[str]:
-    if np.isfinite(values).all():
+    if np.isfinite(np.einsum("ij->", values)):  # quicker than testing each value
         return []
     notes = []
     for holes, what in ((np.isnan(values), "missing, and kept as NaN"), (np.isinf(values), "infinite")):
