@@ -16,19 +16,20 @@ from glovelearn.study.experiment import set_up
 
 SECONDS, REFERENCES = 3600, 1000
 RAW = ["calibrate: {simulation: {layout: fang18}}", "fuse: {keep_raw: false}"]
-# The steps after fusion. The first are those of `elm_dtw`; the second keep every finger in the DTW.
+# The steps after fusion, and the DTW window. The first are those of `elm_dtw`; the others keep every finger.
 CASES = {
-    "arm and palm": ["select: {channels: [upper_arm*, forearm*, palm*]}", "relative_orientation"],
-    "all 18 sensors": ["relative_orientation"],
+    "arm and palm": (["select: {channels: [upper_arm*, forearm*, palm*]}", "relative_orientation"], "null"),
+    "all 18 sensors": (["relative_orientation"], "null"),
+    "all 18, `window: 3`": (["relative_orientation"], "3"),
 }
 
 
-def trained(steps):
+def trained(steps, window):
     listed = ", ".join(
         f"{{{step}}}" if ":" in step else step for step in [*RAW, *steps, "resample: {length: 24}"]
     )
     overrides = ["data.simulation={level: raw, subjects: 9, repetitions: 7}", f"steps=[{listed}]"]
-    experiment = set_up(load_config(ROOT / "configs/elm_dtw.yaml", overrides))
+    experiment = set_up(load_config(ROOT / "configs/elm_dtw.yaml", [*overrides, f"model.window={window}"]))
     return experiment.fit(np.arange(REFERENCES)), experiment.config.data.simulation
 
 
@@ -65,8 +66,8 @@ def played(recogniser, stream, size):
 
 def main():
     rows = []
-    for name, steps in CASES.items():
-        recogniser, options = trained(steps)
+    for name, case in CASES.items():
+        recogniser, options = trained(*case)
         stream = gesture_stream(
             options.model_copy(update={"repetitions": 4}), subject=options.subjects
         ).recording
