@@ -5,6 +5,7 @@ import functools
 import gc
 import inspect
 import io
+import os
 import pkgutil
 import sys
 import warnings
@@ -94,6 +95,8 @@ def main() -> None:
     # again, and once more at exit, would take a fifth of a short command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # NumPy and SciPy each bring an OpenBLAS, whose idle threads would spin on the cores that the other needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be in a script that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="glovelearn")
