@@ -30,6 +30,8 @@ class Rejection(BaseEstimator):
     range, much rougher than any, or much stiller than its class.
     """
 
+    profiles_: Profiles | None
+
     def __init__(self, keep: float = 0.95) -> None:
         self.keep = keep
 
@@ -49,7 +51,7 @@ class Rejection(BaseEstimator):
     def calibrate(self, model: Classifier) -> Self:
         """Go by the scores of a `model` that has just been fitted, with the same bounds and no profiles."""
         self.usual_top_, self.usual_other_ = model.usual_top_, model.usual_other_
-        self.profiles_: Profiles | None = None
+        self.profiles_ = None
         self.score_thresholds_ = self._thresholds(self._clarity(model.held_out().scores))
         self._use(self.score_thresholds_)
         return self
