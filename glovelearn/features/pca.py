@@ -51,7 +51,7 @@ class PCA(Step):
             warn(f"pca: the data has only {len(axes)} components, so it keeps those instead of {wanted}.")
         count = int(wanted if wanted >= 1 else np.searchsorted(np.cumsum(shares), wanted) + 1)
         self.mean_ = frames.mean(axis=0)
-        self.components_ = axes[:count]
+        self.components_ = np.ascontiguousarray(axes[:count])  # as once loaded, so that both round alike
         self.explained_variance_ = variances[:count]
         self.explained_variance_ratio_ = shares[:count]
         self.output_channels_ = tuple(Channel(f"pc{index + 1}") for index in range(len(self.components_)))

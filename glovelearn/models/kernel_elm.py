@@ -63,7 +63,7 @@ class KernelELMClassifier(KernelClassifier, LandmarkChoice):
 
     def _C_rungs(self, method: Method) -> np.ndarray:
         # At a smaller C, scores grow with the number of samples, and held-out ones set a wrong threshold.
-        return self._C_ladder if method == "rows" else self._C_ladder[self._C_ladder > 0.05]
+        return self._C_ladder if method == "rows" else self._C_ladder[self._C_ladder > 0.5]
 
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
         count = self._landmark_count(len(inputs))
