@@ -10,7 +10,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.core.samples import as_recordings
-from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.recogniser import Recogniser, gets_label
 from glovelearn.signals.clock import stretches
 from glovelearn.signals.gaps import FillGaps
 
@@ -37,18 +37,12 @@ def of_one_window(recogniser: Recogniser) -> Recogniser:
     return whole
 
 
-def background_index(recogniser: Recogniser) -> int:
-    """The place in `classes_` of what a model of streams learned between the gestures, or else -1."""
-    labels = recogniser.classes_.tolist()
-    return labels.index(recogniser.background) if recogniser.background in labels else -1
-
-
 def python_answers(recogniser: Recogniser, takes: Sequence[Recording]) -> Answers:
-    probabilities, familiarity = recogniser.assess(list(takes))
-    least = recogniser.rejection_.threshold_ if recogniser.rejection_ else -np.inf
-    likeliest = probabilities.argmax(axis=1)
-    is_gesture = likeliest != background_index(recogniser)
-    return Answers(likeliest, (familiarity >= least) & is_gesture, probabilities.max(axis=1))
+    assessment = recogniser.assess(list(takes))
+    probabilities = assessment.probabilities
+    return Answers(
+        probabilities.argmax(axis=1), gets_label(recogniser, assessment), probabilities.max(axis=1)
+    )
 
 
 def probes(recogniser: Recogniser, *, any_length: bool) -> list[Recording]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from glovelearn.models.auto.classifier import AutoClassifier
+from glovelearn.models.auto.classifier import AutoClassifier, stored_as
 from glovelearn.models.auto.views import kernel_of
 from glovelearn.models.base import Inputs
 from glovelearn.models.folds import InnerFolds
@@ -73,8 +73,7 @@ class NarrowAuto(AutoClassifier):
         self.metrics_ = {name: metric for name, metric in full.metrics_.items() if name in shares}
         viewed, chosen = self._viewed(inputs, shares), choose_landmarks(folds.labels, int(self.landmarks))
         self.reference_labels_ = folds.labels[chosen]
-        keys = {name: name if name in full.references_ else "dtw" for name in shares}  # shared by all DTWs
-        self.rounded_ = {key: Rounded.of(viewed[name][chosen]) for name, key in keys.items()}
+        self.rounded_ = {stored_as(name): Rounded.of(viewed[name][chosen]) for name in shares}
         self.references_ = {key: rounded.values() for key, rounded in self.rounded_.items()}
         distances = {name: own.distances(viewed[name]) for name, own in self._comparisons().items()}
 

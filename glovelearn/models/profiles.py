@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from glovelearn.core.samples import Samples, as_recordings
+from glovelearn.core.samples import Samples, as_recordings, is_matrix
 from glovelearn.models.base import HeldOut
 from glovelearn.models.folds import InnerFolds
 
@@ -27,7 +27,7 @@ class Profiles(BaseEstimator):
     @staticmethod
     def suit(samples: Samples, labels: np.ndarray, groups: Any) -> bool:
         """Whether these are movements by enough wearers. Groups that hold one class each are takes."""
-        if groups is None or (isinstance(samples, np.ndarray) and samples.ndim == 2):
+        if groups is None or is_matrix(samples):
             return False
         wearers = np.unique(np.asarray(groups, str), return_inverse=True)[1]
         classes_each = np.bincount(np.unique([wearers, labels], axis=1)[0])
@@ -38,7 +38,7 @@ class Profiles(BaseEstimator):
         means, spreads = _moments(samples)
         overall = np.sqrt(means.var(axis=0) + np.square(spreads).mean(axis=0))
         self.floors_ = _STILL * np.where(overall > 1e-6 * np.abs(means).max(axis=0), overall, 1)
-        profiles = np.c_[means, np.log(spreads + self.floors_)]
+        profiles = self._profiles(means, spreads)
         guesses = labels.copy()
         guesses[held_out.rows] = held_out.scores.argmax(axis=1)
         self.whitening_, self.centres_ = _gaussians(profiles, labels)
@@ -56,9 +56,11 @@ class Profiles(BaseEstimator):
         return self._held_out
 
     def strangeness(self, samples: Samples, classes: np.ndarray) -> np.ndarray:
-        means, spreads = _moments(samples)
-        profiles = np.c_[means, np.log(spreads + self.floors_)]
+        profiles = self._profiles(*_moments(samples))
         return self._strangeness(_distances(profiles, classes, self.whitening_, self.centres_))
+
+    def _profiles(self, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
+        return np.c_[means, np.log(spreads + self.floors_)]
 
     def _strangeness(self, distances: np.ndarray) -> np.ndarray:
         return np.log(np.maximum(distances / self.usual_, 1))

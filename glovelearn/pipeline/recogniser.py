@@ -183,11 +183,10 @@ class Recogniser(ClassifierMixin, BaseEstimator):
                 "this model expects to be normalised to its wearer, and has not been."
                 " Run `glovelearn adapt MODEL RECORDING --unlabelled --out MINE.glove`."
             )
-        least = self.rejection_.threshold_ if reject and self.rejection_ else -np.inf
-        labels = [None if label == self.background else str(label) for label in self.classes_.tolist()]
+        labels, accepted = self.classes_.tolist(), gets_label(self, assessment, reject=reject)
         return [
-            Decision(labels[row.argmax()] if familiarity >= least else None, float(row.max()))
-            for row, familiarity in zip(*assessment, strict=True)
+            Decision(str(labels[row.argmax()]) if is_accepted else None, float(row.max()))
+            for row, is_accepted in zip(assessment.probabilities, accepted, strict=True)
         ]
 
     def describe(self) -> dict[str, Any]:
@@ -216,6 +215,19 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             table = _named(X)
             return [table.cut(slice(row, row + 1), f"row {row}") for row in range(len(table))]
         return as_recordings(X if is_matrix(X) else [_named(sample) for sample in X])
+
+
+def background_index(recogniser: Recogniser) -> int:
+    """The place in `classes_` of what a model of streams learned between the gestures, or else -1."""
+    labels = recogniser.classes_.tolist()
+    return labels.index(recogniser.background) if recogniser.background in labels else -1
+
+
+def gets_label(recogniser: Recogniser, assessment: Assessment, *, reject: bool = True) -> np.ndarray:
+    """`(samples,)`: whether each is familiar enough, and not the background."""
+    least = recogniser.rejection_.threshold_ if reject and recogniser.rejection_ else -np.inf
+    is_gesture = assessment.probabilities.argmax(axis=1) != background_index(recogniser)
+    return is_gesture & (assessment.familiarity >= least)
 
 
 def _named(sample: Any) -> Any:

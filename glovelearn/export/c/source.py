@@ -11,11 +11,10 @@ from glovelearn import __version__
 from glovelearn.core.recording import Channel
 from glovelearn.export.c import text
 from glovelearn.export.c.model_tables import tables_of
-from glovelearn.export.checking import background_index
 from glovelearn.export.families import base_and_adapted, family_of, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
 from glovelearn.models.rejection import STRANGENESS_WEIGHT
-from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.recogniser import Recogniser, background_index
 
 MOST_FRAMES = 1_000_000
 

@@ -9,14 +9,14 @@ import numpy as np
 from glovelearn import __version__
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
-from glovelearn.export.checking import Answers, background_index
+from glovelearn.export.checking import Answers
 from glovelearn.export.families import base_and_adapted, family_of, needs_double, refusal
 from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor, element_type, onnx
 from glovelearn.export.onnx.models import SCORES, accepted, corrected
 from glovelearn.export.onnx.stages import applied
 from glovelearn.export.stages import required_frames, stages_of
 from glovelearn.pipeline.names import name_of
-from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.recogniser import Recogniser, background_index
 
 INPUT = "values"
 _WITHOUT_DTW = "Or train `kernel_elm` with `kernel: rbf`, after `statistics` or `resample: {length: 12}`"

@@ -80,7 +80,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def references_in(self, view: str) -> np.ndarray:
         """The stored samples as `view` compares them, before any centring."""
-        return self.references_[_stored_as(view)]
+        return self.references_[stored_as(view)]
 
     def _check_settings(self) -> None:
         check_seed(self.random_state)
@@ -157,7 +157,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
         parts = [self._viewed(pick(inputs, rows), self.shares_) for rows in batches(np.arange(len(inputs)))]
         self.reference_labels_ = labels
         self.references_ = {
-            _stored_as(name): np.concatenate([part[name] for part in parts], dtype=np.float16)
+            stored_as(name): np.concatenate([part[name] for part in parts], dtype=np.float16)
             for name in self.shares_
         }
         self.gammas_ = {}
@@ -209,7 +209,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
         return {name: value for name, value in super().__getstate__().items() if name != "_prepared"}
 
 
-def _stored_as(view: str) -> str:
+def stored_as(view: str) -> str:
     """All kinds of DTW use the same frames."""
     return "dtw" if VIEWS[view].distance == "dtw" else view
 
