@@ -1,12 +1,22 @@
 """Files of released formats, written by the product from simulated data. They are never made again."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from glovelearn import adapt, export_model, load_model, read, save_model
+from glovelearn import (
+    GloveWarning,
+    StreamingRecogniser,
+    adapt,
+    export_model,
+    load_model,
+    read,
+    save_model,
+    sweep,
+)
 from glovelearn.signals.calibration.step import Calibrate
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
@@ -50,3 +60,36 @@ def test_a_model_can_be_adapted_and_saved_again(name, tmp_path):
 def test_a_model_can_be_exported(tmp_path):
     export_model(load_model(V1 / "auto.glove"), "c", tmp_path / "firmware")
     assert '"down"' in (tmp_path / "firmware" / "glove.c").read_text()
+
+
+PARTS = V1 / "parts"
+EXPECTED = json.loads((PARTS / "expected.json").read_text())
+
+
+def approximately(rows):
+    return [
+        [pytest.approx(item, abs=2e-3) if isinstance(item, float) else item for item in row] for row in rows
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::glovelearn.GloveWarning")
+@pytest.mark.parametrize("saved_again", [False, True])
+@pytest.mark.parametrize("name", EXPECTED)
+def test_every_step_and_model_labels_takes_and_streams_as_it_did(name, saved_again, tmp_path):
+    model = load_model(PARTS / f"{name}.glove")
+    if saved_again:
+        save_model(model, tmp_path / "again.glove")
+        model = load_model(tmp_path / "again.glove")
+    takes, live = read(PARTS / "takes.csv"), StreamingRecogniser(model)
+    decisions = model.decide([takes.cut(slice(at, at + 30)) for at in range(0, len(takes), 30)])
+    assert list(map(list, decisions)) == approximately(EXPECTED[name]["decisions"])
+    events = live.push(read(PARTS / "stream.csv")) + live.flush()
+    found = [[event.start, event.end, event.label, event.confidence] for event in events]
+    assert found == approximately(EXPECTED[name]["events"])
+
+
+def test_a_sweep_resumes(tmp_path):
+    shutil.copytree(PARTS / "study", tmp_path / "study")
+    with pytest.warns(GloveWarning):
+        result = sweep(PARTS / "study.yaml", tmp_path / "study", trials=3)
+    assert (result.resumed, len(result.trials)) == (2, 3)
