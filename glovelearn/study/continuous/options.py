@@ -12,6 +12,7 @@ class ContinuousSection(Settings):
     background: list[str] = Field(default_factory=lambda: list(BACKGROUND))
     # Relative to each recording's folder; {name} stands for the recording's name without its ending.
     annotations: str | None = Field(default=None, min_length=1)
+    label_separator: str | None = Field(default=None, min_length=1)
     find: Literal["auto", "thresholds", "search", "spotting"] = "auto"
 
     @field_validator("background", mode="before")
