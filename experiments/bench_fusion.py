@@ -6,8 +6,8 @@ from ahrs.filters import EKF, Madgwick
 from common import best_seconds, print_table
 
 from glovelearn import estimate_orientation
-from glovelearn.signals.calibration.step import Calibrate
-from glovelearn.signals.fusion.step import Fuse
+from glovelearn.orientation.calibration.step import Calibrate
+from glovelearn.orientation.fusion.step import Fuse
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.sessions import calibration_session
 

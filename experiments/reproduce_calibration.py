@@ -10,7 +10,7 @@ from imucal import FerrarisCalibration, ferraris_regions_from_df, ferraris_regio
 
 from glovelearn import GloveWarning, Recording, read
 from glovelearn.core.units import GRAVITY
-from glovelearn.signals.calibration.fit import fit_calibration
+from glovelearn.orientation.calibration.fit import fit_calibration
 
 FACES = [f"{axis}_{side}" for axis in "xyz" for side in "pa"]
 SWEEP_REFERENCE = np.array([58.3, -73.6, 412.3])  # a sphere fitted to all of d1

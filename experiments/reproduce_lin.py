@@ -14,15 +14,15 @@ from common import print_table
 from glovelearn.core.yaml_file import yaml_text
 from glovelearn.hand.layout import load_layout
 from glovelearn.hand.skeleton import SEGMENTS
-from glovelearn.signals.calibration.alignment import aligned
-from glovelearn.signals.calibration.fit import fit_calibration
-from glovelearn.signals.calibration.model import save_calibration
+from glovelearn.motion.measurement import measure_motion
+from glovelearn.orientation.calibration.alignment import aligned
+from glovelearn.orientation.calibration.fit import fit_calibration
+from glovelearn.orientation.calibration.model import save_calibration
 from glovelearn.simulator.datasets import SimulationOptions, dressed_wearer, generator, simulated_glove
 from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import PITCH
 from glovelearn.simulator.sessions import calibration_session, flat_hand, turned_flat_hand
 from glovelearn.simulator.streams import gesture_stream
-from glovelearn.study.motion.measurement import measure_motion
 
 SEEDS = (0, 1, 2)  # a glove and a fitting each
 # Roll, pitch and heading in degrees; the glove was aligned level, facing north (90).

@@ -6,10 +6,10 @@ from collections import defaultdict
 from common import data_folder, print_table
 
 from glovelearn import GloveWarning
-from glovelearn.signals.segmentation.offline import find_segments, read_stream
-from glovelearn.signals.segmentation.scoring import error_table, labelled_intervals
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.streams import ARMBAND, armband_sequence, rest_recording
+from glovelearn.streams.scoring import error_table, labelled_intervals
+from glovelearn.streams.segmentation.offline import find_segments, read_stream
 
 MYO_RATE = 200
 PARTICIPANTS = 6

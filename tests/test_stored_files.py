@@ -17,7 +17,7 @@ from glovelearn import (
     save_model,
     sweep,
 )
-from glovelearn.signals.calibration.step import Calibrate
+from glovelearn.orientation.calibration.step import Calibrate
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 # The confidence that each gave the recording when it was written.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cluster import has_cluster
+from glovelearn.compute.cluster import has_cluster
 from glovelearn.dtw.checks import checked_dtype, checked_series, checked_window, empty_result, thread_count
 from glovelearn.dtw.remote import fill_on_cluster
 from glovelearn.dtw.schedule import fill, panels

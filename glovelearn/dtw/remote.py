@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glovelearn.core.cluster import Workers
+from glovelearn.compute.cluster import Workers
 from glovelearn.core.progress import progress
 from glovelearn.dtw.checks import thread_count
 from glovelearn.dtw.schedule import fill, panels

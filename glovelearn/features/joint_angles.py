@@ -8,7 +8,7 @@ from glovelearn.core.errors import GloveError, check_choice, listing, warn
 from glovelearn.core.recording import Recording
 from glovelearn.hand.angles import METHODS, JointFrames, angle_channels, joint_angles, joint_frames
 from glovelearn.hand.layout import load_layout
-from glovelearn.signals.world_frame import OrientedStep
+from glovelearn.orientation.world_frame import OrientedStep
 
 
 class JointAngles(OrientedStep):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import active_memory, cached_matrix
+from glovelearn.compute.cache import active_memory, cached_matrix
 from glovelearn.models.dtw_cache import PreparedSeries, dtw_matrix
 
 METRICS = ("euclidean", "cityblock", "dtw")

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import cached_matrix, clock, joined, set_clock
-from glovelearn.core.cluster import has_cluster
+from glovelearn.compute.cache import cached_matrix, clock, joined, set_clock
+from glovelearn.compute.cluster import has_cluster
 
 Series = Sequence[Any]  # of (frames, channels) arrays
 

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from glovelearn.core.cache import active_memory, content_key
+from glovelearn.compute.cache import active_memory, content_key
 from glovelearn.models.folds import InnerFolds
 
 # ordinary: (K + I/C)⁻¹T; rows: (K² + I/C)⁻¹KT; clip: ordinary, on K's positive eigenvalues alone.

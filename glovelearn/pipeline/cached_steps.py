@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import Packing, cached, clock, content_key, is_caching, joined, set_clock
+from glovelearn.compute.cache import Packing, cached, clock, content_key, is_caching, joined, set_clock
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel, Recording
 from glovelearn.core.samples import Samples

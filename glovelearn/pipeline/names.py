@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import Any
 
 STEPS = {
-    "calibrate": "signals.calibration.step:Calibrate",
-    "fuse": "signals.fusion.step:Fuse",
-    "remove_gravity": "signals.world_frame:RemoveGravity",
-    "world_frame": "signals.world_frame:WorldFrame",
-    "normalize_heading": "signals.world_frame:NormalizeHeading",
+    "calibrate": "orientation.calibration.step:Calibrate",
+    "fuse": "orientation.fusion.step:Fuse",
+    "remove_gravity": "orientation.world_frame:RemoveGravity",
+    "world_frame": "orientation.world_frame:WorldFrame",
+    "normalize_heading": "orientation.world_frame:NormalizeHeading",
     "mirror": "signals.mirror:Mirror",
     "select": "signals.select:Select",
     "fill_gaps": "signals.gaps:FillGaps",
@@ -47,7 +47,7 @@ MODELS = {
 # Stored inside other estimators, never named in a config.
 PARTS = {
     "recogniser": "pipeline.recogniser:Recogniser",
-    "segmenter": "signals.segmentation.segmenter:Segmenter",
+    "segmenter": "streams.segmentation.segmenter:Segmenter",
     "spotter": "pipeline.spotter:Spotter",
     "rejection": "models.rejection:Rejection",
     "profiles": "models.profiles:Profiles",

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
-from glovelearn.core.cache import clock
+from glovelearn.compute.cache import clock
 from glovelearn.core.dataset import Kind
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording

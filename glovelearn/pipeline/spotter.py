@@ -8,10 +8,10 @@ from sklearn.base import BaseEstimator
 
 from glovelearn.core.recording import Recording
 from glovelearn.models.elm import ELMClassifier
-from glovelearn.signals.segmentation.activity import BREAK, Activity
-from glovelearn.signals.segmentation.scoring import Interval
-from glovelearn.signals.segmentation.segmenter import Segmenter
-from glovelearn.signals.segmentation.watch import QUATERNION
+from glovelearn.streams.scoring import Interval
+from glovelearn.streams.segmentation.activity import BREAK, Activity
+from glovelearn.streams.segmentation.segmenter import Segmenter
+from glovelearn.streams.segmentation.watch import QUATERNION
 
 TICK = 0.1  # seconds between judgements
 LAG = 0.5  # each is about the moment this long ago, so that it sees a little of what followed

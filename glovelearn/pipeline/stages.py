@@ -13,9 +13,9 @@ from glovelearn.core.recording import Channel, Recording
 from glovelearn.features.posture import Posture
 from glovelearn.signals.gaps import FillGaps
 from glovelearn.signals.resample import Resample
-from glovelearn.signals.segmentation.activity import LONGEST_STEP
-from glovelearn.signals.segmentation.segmenter import Segmenter
 from glovelearn.signals.select import Select
+from glovelearn.streams.segmentation.activity import LONGEST_STEP
+from glovelearn.streams.segmentation.segmenter import Segmenter
 
 if TYPE_CHECKING:
     from glovelearn.pipeline.recogniser import Decision, Recogniser

@@ -13,8 +13,8 @@ from glovelearn.pipeline.history import History
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.stages import CausalSteps, SegmentClassifier
 from glovelearn.signals.arguments import check_positive
-from glovelearn.signals.segmentation.segmenter import ASSUMED_RATE_HZ, MOST_LEAD_FRAMES
-from glovelearn.signals.segmentation.spans import Span
+from glovelearn.streams.segmentation.segmenter import ASSUMED_RATE_HZ, MOST_LEAD_FRAMES
+from glovelearn.streams.segmentation.spans import Span
 
 # The causal steps cost little per frame and much per call, so frames wait for them until they are needed.
 _FEWEST_FRAMES, _MOST_FRAMES = 32, 2048

@@ -11,9 +11,9 @@ from glovelearn.core.settings import Settings, validated
 from glovelearn.core.yaml_file import Document, read_yaml, yaml_text
 from glovelearn.pipeline.building import checked_model, checked_step
 from glovelearn.readers.options import DataOptions
-from glovelearn.signals.segmentation.options import SegmentationOptions
 from glovelearn.signals.windows import Windows
 from glovelearn.simulator.datasets import SimulationOptions
+from glovelearn.streams.segmentation.options import SegmentationOptions
 from glovelearn.study.continuous.options import ContinuousSection
 from glovelearn.study.overrides import parse_override, set_key
 from glovelearn.study.sweep.space import read_space

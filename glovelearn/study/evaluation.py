@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import caching, clock
-from glovelearn.core.cluster import Workers
+from glovelearn.compute.cache import caching, clock
+from glovelearn.compute.cluster import Workers
 from glovelearn.core.progress import progress
 from glovelearn.models.dtw_cache import drawing_on
 from glovelearn.pipeline.recogniser import Prepared, Recogniser

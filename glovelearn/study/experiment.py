@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from sklearn.base import clone
 
-from glovelearn.core.cache import caching
+from glovelearn.compute.cache import caching
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.models.dtw_cache import SeriesPool

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.cache import caching
+from glovelearn.compute.cache import caching
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, refuse_existing, safe_name, write_csv
 from glovelearn.core.progress import progress

@@ -15,7 +15,7 @@ from glovelearn.export.exporting import export_model
 from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor
 from glovelearn.export.onnx.stages import applied
 from glovelearn.export.stages import stages_of
-from glovelearn.signals.calibration.model import Calibration, SensorCalibration, Triad, save_calibration
+from glovelearn.orientation.calibration.model import Calibration, SensorCalibration, Triad, save_calibration
 
 STEPS = {
     "defaults": [

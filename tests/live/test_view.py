@@ -18,7 +18,7 @@ from glovelearn.live.session import live_events
 from glovelearn.live.sources.opening import open_source
 from glovelearn.live.view.feed import View
 from glovelearn.live.view.pose import PoseTracker
-from glovelearn.signals.calibration.fit import fit_calibration
+from glovelearn.orientation.calibration.fit import fit_calibration
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.sessions import calibration_session
 from glovelearn.simulator.streams import rest_recording

@@ -6,8 +6,8 @@ import pytest
 
 from glovelearn import GloveError, StreamingRecogniser, load_model, save_model
 from glovelearn.core.settings import validated
-from glovelearn.signals.segmentation.scoring import BACKGROUND, labelled_intervals, matches
 from glovelearn.simulator.streams import gesture_stream, rest_recording
+from glovelearn.streams.scoring import BACKGROUND, labelled_intervals, matches
 from glovelearn.study.config import Config
 from glovelearn.study.experiment import set_up
 from glovelearn.study.runs import refit

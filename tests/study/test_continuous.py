@@ -8,9 +8,9 @@ import pytest
 
 from glovelearn import GloveWarning, load_config
 from glovelearn.readers.writing import write_recording
-from glovelearn.signals.segmentation.scoring import labelled_intervals
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.streams import gesture_stream
+from glovelearn.streams.scoring import labelled_intervals
 from glovelearn.study.continuous.evaluation import cross_validate_streams
 from glovelearn.study.continuous.streams import gestures_in, load_streams
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from glovelearn import Recording, dtw_distances, load_config
-from glovelearn.core import cache
-from glovelearn.core.cache import Memory, caching, clock, set_clock
+from glovelearn.compute import cache
+from glovelearn.compute.cache import Memory, caching, clock, set_clock
 from glovelearn.dtw.tiles import Method
 from glovelearn.models import ridge
 from glovelearn.models.distances import pairwise

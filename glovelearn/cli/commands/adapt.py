@@ -24,9 +24,9 @@ def adapt(
     """Fit a saved model to a wearer, or teach it a new gesture."""
     from glovelearn.core.errors import GloveError, listing
     from glovelearn.core.files import refuse_existing
+    from glovelearn.inspection.stated import stated_options
     from glovelearn.pipeline.model_file import load_model, save_model
     from glovelearn.pipeline.wearer_files import adapt_to_files, normalize_to_files
-    from glovelearn.study.inspection.stated import stated_options
 
     if unlabelled and label is not None:
         raise GloveError("--label and --unlabelled contradict each other.", fix="Give one of them.")

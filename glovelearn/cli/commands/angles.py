@@ -27,10 +27,10 @@ def angles(
 ) -> None:
     """Measure joint angles and range of motion. Not a medical device."""
     from glovelearn.core.files import refuse_existing
-    from glovelearn.signals.calibration.session import read_noting
-    from glovelearn.study.inspection.stated import stated_options
-    from glovelearn.study.motion.measurement import measure_motion
-    from glovelearn.study.motion.report import RANGE_HEADER, range_rows, write_motion
+    from glovelearn.inspection.stated import stated_options
+    from glovelearn.motion.measurement import measure_motion
+    from glovelearn.motion.report import RANGE_HEADER, range_rows, write_motion
+    from glovelearn.orientation.calibration.session import read_noting
 
     out = out or Path(f"{file.stem}_angles")
     refuse_existing(out, overwrite)

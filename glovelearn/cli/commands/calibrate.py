@@ -30,8 +30,8 @@ def calibrate(
     as_json: Json = False,
 ) -> None:
     """Find the offsets, scales and axes of a glove's IMUs."""
-    from glovelearn.signals.calibration.session import calibrate_files, summary_rows
-    from glovelearn.study.inspection.stated import stated_options
+    from glovelearn.inspection.stated import stated_options
+    from glovelearn.orientation.calibration.session import calibrate_files, summary_rows
 
     reading = stated_options(overrides, rate)
     calibration, plot = calibrate_files(

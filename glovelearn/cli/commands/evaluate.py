@@ -25,7 +25,7 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Cross-validate, and write the report alone. Several configs are compared on the same folds."""
-    from glovelearn.core.cluster import on_cluster
+    from glovelearn.compute.cluster import on_cluster
     from glovelearn.study import runs
     from glovelearn.study.config import DEFAULT_CONFIG, load_config
 

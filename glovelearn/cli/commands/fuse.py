@@ -26,9 +26,9 @@ def fuse(
 ) -> None:
     """Add each IMU's orientation to a raw recording."""
     from glovelearn.core.recording import sensor_columns
-    from glovelearn.signals.calibration.session import read_noting
-    from glovelearn.signals.fusion.files import fused, plot_beside, write_fused
-    from glovelearn.study.inspection.stated import stated_options
+    from glovelearn.inspection.stated import stated_options
+    from glovelearn.orientation.calibration.session import read_noting
+    from glovelearn.orientation.fusion.files import fused, plot_beside, write_fused
 
     out = out or Path(f"{file.stem}_fused.csv")
     plot = plot_beside(out, overwrite)

@@ -22,9 +22,9 @@ def init(
 
     from glovelearn.core.errors import GloveError
     from glovelearn.core.files import refuse_existing, write_text
+    from glovelearn.inspection.first_config import config_for, example_config, found_lines
+    from glovelearn.inspection.stated import stated_options
     from glovelearn.study.config import DEFAULT_CONFIG
-    from glovelearn.study.inspection.first_config import config_for, example_config, found_lines
-    from glovelearn.study.inspection.stated import stated_options
 
     if example is not None and (folder or overrides or rate):
         raise GloveError(

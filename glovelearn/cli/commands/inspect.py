@@ -18,9 +18,9 @@ def inspect(
 ) -> None:
     """Show what recordings hold, and what looks wrong."""
     from glovelearn.core.files import refuse_existing
-    from glovelearn.study.inspection.plot import check_picture_name, save_plot
-    from glovelearn.study.inspection.stated import stated_options
-    from glovelearn.study.inspection.summary import inspect_path
+    from glovelearn.inspection.plot import check_picture_name, save_plot
+    from glovelearn.inspection.stated import stated_options
+    from glovelearn.inspection.summary import inspect_path
 
     if plot:
         check_picture_name(plot)
@@ -75,7 +75,7 @@ def _print_recordings(summary: dict[str, Any]) -> None:
 
 
 def _channel_row(channel: dict[str, Any]) -> list[str]:
-    from glovelearn.study.inspection.summary import shown_unit
+    from glovelearn.inspection.summary import shown_unit
 
     unit, factor = shown_unit(channel["unit"])
     meaning = " ".join(filter(None, (channel[key] for key in ("sensor", "quantity", "axis"))))

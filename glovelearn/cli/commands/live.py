@@ -39,11 +39,11 @@ def live(
             "--layout and --calibration are for --view.", fix="A model uses those that it was trained with."
         )
 
+    from glovelearn.inspection.stated import stated_options
     from glovelearn.live.session import live_events, watch
     from glovelearn.live.sources.opening import open_source
     from glovelearn.live.view.feed import View
     from glovelearn.pipeline.model_file import load_model
-    from glovelearn.study.inspection.stated import stated_options
 
     recogniser = load_model(model) if model else None
     speed = speed or (1.0 if view else None)

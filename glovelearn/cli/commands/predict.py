@@ -23,9 +23,9 @@ def predict(
     as_json: Json = False,
 ) -> None:
     """Label the takes in files, or find the gestures in a long recording."""
+    from glovelearn.inspection.stated import stated_options
     from glovelearn.pipeline.labelling import find_gestures, label_files
     from glovelearn.pipeline.model_file import load_model
-    from glovelearn.study.inspection.stated import stated_options
 
     label = find_gestures if continuous else label_files
     results = label(load_model(model), files, reject=not no_reject, **stated_options(overrides, rate))

@@ -31,9 +31,9 @@ def record(
     import shlex
 
     from glovelearn.core.errors import GloveError, check_choice
+    from glovelearn.inspection.stated import stated_options
     from glovelearn.live.plan import plan_takes
     from glovelearn.live.recorder import Recorder, open_for_recording, typed_lines
-    from glovelearn.study.inspection.stated import stated_options
 
     check_choice("kind", kind, ("dynamic", "static"))
     checked_kind: Any = kind

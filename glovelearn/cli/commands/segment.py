@@ -44,8 +44,8 @@ def segment(
 ) -> None:
     """Find the movements, held postures or muscle contractions in a long recording."""
     from glovelearn.core.errors import GloveError
-    from glovelearn.signals.segmentation import offline, plot, scoring
-    from glovelearn.study.inspection.stated import stated_options
+    from glovelearn.inspection.stated import stated_options
+    from glovelearn.streams.segmentation import offline, plot, scoring
 
     written = plot.result_paths(out, overwrite) if out else ()
     if rate and len(rate) not in (1, len(files)):

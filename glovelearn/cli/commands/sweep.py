@@ -27,7 +27,7 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Search for the best settings, and score them on unseen data. Repeat the command to resume."""
-    from glovelearn.core.cluster import on_cluster
+    from glovelearn.compute.cluster import on_cluster
     from glovelearn.study.config import load_config
     from glovelearn.study.sweep import run
     from glovelearn.study.sweep.ranges import label_of

@@ -16,7 +16,7 @@ def train(
     as_json: Json = False,
 ) -> None:
     """Cross-validate, then save a model and its report."""
-    from glovelearn.core.cluster import on_cluster
+    from glovelearn.compute.cluster import on_cluster
     from glovelearn.study import runs
     from glovelearn.study.config import load_config
 

@@ -52,8 +52,8 @@ class View:
         host: str = LOOPBACK,
         port: int = 8080,
     ) -> None:
-        from glovelearn.signals.calibration.model import load_calibration
-        from glovelearn.signals.calibration.step import Calibrate
+        from glovelearn.orientation.calibration.model import load_calibration
+        from glovelearn.orientation.calibration.step import Calibrate
 
         if find_spec("viser") is None:
             import_extra("viser", "live")

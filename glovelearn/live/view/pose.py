@@ -13,10 +13,10 @@ from glovelearn.core.step import Stream, in_fitted_order
 from glovelearn.hand import skeleton
 from glovelearn.hand.angles import angle_channels, joint_angles, joint_frames
 from glovelearn.hand.layout import Layout, Sensor, load_layout, packaged_layouts
-from glovelearn.signals.calibration.model import Calibration
-from glovelearn.signals.calibration.step import Calibrate
+from glovelearn.orientation.calibration.model import Calibration
+from glovelearn.orientation.calibration.step import Calibrate
+from glovelearn.orientation.fusion.step import Fuse
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
-from glovelearn.signals.fusion.step import Fuse
 
 _FULL_BEND = np.radians([100, 220, 220, 220, 220])
 _DIGIT_WORDS = ("thumb", "index|pointer", "middle", "ring", "little|pink")

@@ -9,7 +9,7 @@ import numpy as np
 
 from glovelearn.core.recording import Recording
 from glovelearn.pipeline.streaming import Event
-from glovelearn.signals.segmentation.scoring import Interval, error_table, f1_scores, matches
+from glovelearn.streams.scoring import Interval, error_table, f1_scores, matches
 from glovelearn.study.continuous.training import BACKGROUND
 
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from glovelearn.core.settings import Settings
-from glovelearn.signals.segmentation.scoring import BACKGROUND
+from glovelearn.streams.scoring import BACKGROUND
 
 
 class ContinuousSection(Settings):

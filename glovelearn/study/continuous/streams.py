@@ -14,9 +14,9 @@ from glovelearn.readers.annotations import annotated
 from glovelearn.readers.datasets import chosen_files, kept_rows
 from glovelearn.readers.loading import read_contents
 from glovelearn.signals.clock import GAP_SECONDS
-from glovelearn.signals.segmentation.scoring import Interval, labelled_intervals
 from glovelearn.simulator.datasets import SimulationOptions, subject_name
 from glovelearn.simulator.streams import gesture_stream
+from glovelearn.streams.scoring import Interval, labelled_intervals
 from glovelearn.study.config import Config, DataSection
 from glovelearn.study.continuous.options import ContinuousSection
 from glovelearn.study.splits import DEFAULT_FOLDS, Split, make_split

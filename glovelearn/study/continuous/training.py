@@ -14,9 +14,9 @@ from glovelearn.core.recording import Recording
 from glovelearn.pipeline import spotter
 from glovelearn.pipeline.recogniser import Prepared, Recogniser
 from glovelearn.pipeline.stages import CausalSteps, is_causal, new_segmenter, whole_segment
-from glovelearn.signals.segmentation.scoring import Interval, f1_scores, matches
-from glovelearn.signals.segmentation.search import tune
-from glovelearn.signals.segmentation.segmenter import Segmenter
+from glovelearn.streams.scoring import Interval, f1_scores, matches
+from glovelearn.streams.segmentation.search import tune
+from glovelearn.streams.segmentation.segmenter import Segmenter
 from glovelearn.study.continuous.streams import gestures_in
 from glovelearn.study.splits import inner_groups
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from glovelearn.core.cache import caching
+from glovelearn.compute.cache import caching
 from glovelearn.models.dtw_cache import drawing_on
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.sweep.ranges import Choices, Options, Range

@@ -10,8 +10,8 @@ from typing import Any
 
 import optuna
 
-from glovelearn.core.cache import MEMORY_BYTES, caching
-from glovelearn.core.cluster import Workers
+from glovelearn.compute.cache import MEMORY_BYTES, caching
+from glovelearn.compute.cluster import Workers
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.files import atomic_folder
 from glovelearn.core.progress import progress

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from glovelearn.core.cache import Memory, caching
+from glovelearn.compute.cache import Memory, caching
 from glovelearn.core.errors import GloveError
 from glovelearn.models.ridge import keeping_spectra
 from glovelearn.pipeline.defaults import default_steps

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from glovelearn import GloveError, GloveWarning, dtw_distances, load_config, on_cluster, sweep
-from glovelearn.core import cluster as cluster_module
-from glovelearn.core.cluster import Workers
+from glovelearn.compute import cluster as cluster_module
+from glovelearn.compute.cluster import Workers
 from glovelearn.core.errors import check_choice
 from glovelearn.dtw import remote
 from glovelearn.study import evaluation

@@ -1,0 +1,1 @@
+"""Where results are computed and kept: the cache and the cluster."""

@@ -1,0 +1,215 @@
+"""Results found again by their inputs' content, so that they are not computed twice.
+
+Nothing is looked up or stored outside `caching()`, which only cross-validation and the final fit enter.
+A key covers every input, so a hit is exactly what would have been computed, and no fit gets other data.
+"""
+
+import hashlib
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from glovelearn.compute.cache_folder import CacheFolder
+from glovelearn.core.errors import held_warnings, warn
+
+MEMORY_BYTES = 1e9
+# A result goes to disk only if computing it took about ten times as long as writing it will.
+LEAST_SECONDS, SECONDS_PER_BYTE = 0.01, 1e-8
+_JOINED_AT_ONCE = 64
+
+
+class Packing(NamedTuple):
+    """How a kind of value is stored: as JSON and arrays, never as a pickle."""
+
+    size: Callable[[Any], int]
+    pack: Callable[[Any], tuple[Any, list[np.ndarray]]]
+    unpack: Callable[[Any, list[np.ndarray]], Any]
+
+
+ARRAY = Packing(lambda array: array.nbytes, lambda array: (None, [array]), lambda _, arrays: arrays[0])
+
+
+class _Entry(NamedTuple):
+    value: Any
+    seconds: float
+    warnings: list[str]
+
+
+class Memory:
+    """The values last used, up to `MEMORY_BYTES` of them. Threads share it."""
+
+    def __init__(self) -> None:
+        self._items: OrderedDict[str, tuple[Any, int]] = OrderedDict()
+        self._bytes = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> Any:
+        with self._lock:
+            if key not in self._items:
+                return None
+            self._items.move_to_end(key)
+            return self._items[key][0]
+
+    def put(self, key: str, value: Any, size: int) -> None:
+        if size > MEMORY_BYTES / 2:
+            return
+        with self._lock:
+            self._bytes += size - self._items.pop(key, (None, 0))[1]
+            self._items[key] = value, size
+            while self._bytes > MEMORY_BYTES:
+                self._bytes -= self._items.popitem(last=False)[1][1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memory, ()  # a copy for another process starts empty
+
+
+@dataclass(frozen=True)
+class Scope:
+    folder: CacheFolder | None
+    memory: Memory | None
+
+
+class _Clock(threading.local):
+    ahead = 0.0
+
+
+_scope: ContextVar[Scope | None] = ContextVar("cache", default=None)
+_clock = _Clock()
+
+
+@contextmanager
+def caching(memory: Memory | None = None) -> Iterator[None]:
+    """Use the cache on disk within this block, and `memory` before it; blocks within keep that memory."""
+    token = _scope.set(Scope(CacheFolder.from_environment(), memory or active_memory()))
+    try:
+        yield
+    finally:
+        _scope.reset(token)
+
+
+def is_caching() -> bool:
+    scope = _scope.get()
+    return scope is not None and bool(scope.folder or scope.memory)
+
+
+def active_memory() -> Memory | None:
+    scope = _scope.get()
+    return scope.memory if scope else None
+
+
+def clock() -> float:
+    """Seconds as they would have passed without the cache. Reported times are read from this."""
+    return time.perf_counter() + _clock.ahead
+
+
+def set_clock(seconds: float) -> None:
+    _clock.ahead = seconds - time.perf_counter()
+
+
+def content_key(parts: Iterable[Any]) -> str:
+    """A hash of arrays and of values with a full `repr`, and of the code that will work on them."""
+    start = clock()
+    digest = hashlib.sha256(_code_digest())
+    for part in parts:
+        if isinstance(part, np.ndarray) and part.dtype != object:
+            digest.update(f"{part.dtype.str}{part.shape}".encode())
+            digest.update(part.ravel().view(np.uint8).data)
+        else:
+            digest.update(ascii(part.tolist() if isinstance(part, np.ndarray) else part).encode() + b"\0")
+    set_clock(start)
+    return digest.hexdigest()[:32]
+
+
+def joined(arrays: Sequence[Any]) -> Iterator[np.ndarray]:
+    """Many small arrays of one width as a few parts of a key, which hash several times faster."""
+    yield np.array([len(array) for array in arrays])
+    for start in range(0, len(arrays), _JOINED_AT_ONCE):
+        yield np.concatenate(arrays[start : start + _JOINED_AT_ONCE])
+
+
+def cached(key: str, compute: Callable[[], Any], warm_up: Callable[[], Any], packing: Packing = ARRAY) -> Any:
+    """`compute()`, or what it gave before under `key`, with the warnings and the time of that first call.
+
+    `warm_up` does the same on little data, which keeps compiling out of that time.
+    The value may be handed out again, so do not change it.
+    """
+    scope, start = _scope.get() or Scope(None, None), clock()
+    entry = scope.memory.get(key) if scope.memory else None
+    if entry is None:
+        entry = _loaded(scope.folder, key, packing)
+        if entry is None:
+            entry = _computed(compute, warm_up)
+            _store(scope.folder, key, entry, packing)
+        if scope.memory:
+            scope.memory.put(key, entry, packing.size(entry.value))
+    set_clock(start + entry.seconds)
+    for message in entry.warnings:
+        warn(message)
+    return entry.value
+
+
+def cached_matrix(
+    inputs: Iterable[Any], compute: Callable[[], np.ndarray], warm_up: Callable[[], Any] = lambda: None
+) -> np.ndarray:
+    """As `cached`, by the content of `inputs`, for a matrix that the caller may change."""
+    if not is_caching():
+        return compute()
+    matrix = cached(content_key(inputs), compute, warm_up)
+    return matrix.copy() if active_memory() else matrix
+
+
+def _computed(compute: Callable[[], Any], warm_up: Callable[[], Any]) -> _Entry:
+    with held_warnings():
+        warm_up()
+    with held_warnings() as warnings:
+        start = clock()
+        return _Entry(compute(), clock() - start, warnings)
+
+
+def _loaded(folder: CacheFolder | None, key: str, packing: Packing) -> _Entry | None:
+    found = folder.load(key) if folder else None
+    if found is None:
+        return None
+    notes, arrays = found
+    return _Entry(packing.unpack(notes["value"], arrays), notes["seconds"], notes["warnings"])
+
+
+def _store(folder: CacheFolder | None, key: str, entry: _Entry, packing: Packing) -> None:
+    size = packing.size(entry.value)
+    # Packing may copy the value, which is too much to ask of a large one.
+    if folder and size <= MEMORY_BYTES and entry.seconds >= LEAST_SECONDS + size * SECONDS_PER_BYTE:
+        value, arrays = packing.pack(entry.value)
+        folder.store(key, {"value": value, "seconds": entry.seconds, "warnings": entry.warnings}, arrays)
+
+
+@cache
+def _code_digest() -> bytes:
+    """The source itself and not its version, so that an edited step never gets the old one's output."""
+    from importlib.metadata import version
+
+    digest = hashlib.sha256(repr([version(name) for name in ("numpy", "scipy", "numba", "vqf")]).encode())
+    package = Path(__file__).parent.parent
+    for folder in "core compute hand dtw signals orientation features models pipeline".split():
+        "core",
+        "compute",
+        "hand",
+        "dtw",
+        "signals",
+        "orientation",
+        "features",
+        "models",
+        "pipeline",
+    ):
+        for file in sorted((package / folder).rglob("*")):
+            if file.suffix in (".py", ".yaml"):
+                digest.update(file.read_bytes())
+    return digest.digest()

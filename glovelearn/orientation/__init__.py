@@ -1,0 +1,1 @@
+"""From raw inertial readings to orientations: calibration, fusion and the world frame."""
