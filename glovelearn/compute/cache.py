@@ -25,6 +25,18 @@ MEMORY_BYTES = 1e9
 # A result goes to disk only if computing it took about ten times as long as writing it will.
 LEAST_SECONDS, SECONDS_PER_BYTE = 0.01, 1e-8
 _JOINED_AT_ONCE = 64
+# The code that a cached result can depend on.
+COMPUTING_FOLDERS = (
+    "core",
+    "compute",
+    "hand",
+    "dtw",
+    "signals",
+    "orientation",
+    "features",
+    "models",
+    "pipeline",
+)
 
 
 class Packing(NamedTuple):
@@ -198,17 +210,7 @@ def _code_digest() -> bytes:
 
     digest = hashlib.sha256(repr([version(name) for name in ("numpy", "scipy", "numba", "vqf")]).encode())
     package = Path(__file__).parent.parent
-    for folder in "core compute hand dtw signals orientation features models pipeline".split():
-        "core",
-        "compute",
-        "hand",
-        "dtw",
-        "signals",
-        "orientation",
-        "features",
-        "models",
-        "pipeline",
-    ):
+    for folder in COMPUTING_FOLDERS:
         for file in sorted((package / folder).rglob("*")):
             if file.suffix in (".py", ".yaml"):
                 digest.update(file.read_bytes())
