@@ -13,6 +13,18 @@ from glovelearn.signals.arguments import check_positive
 from glovelearn.signals.filters import emg_columns
 from glovelearn.signals.select import Patterns
 
+_LOWEST_RAW_EMG_RATE = 100.0
+_LEAST_RAW_CROSSINGS = 0.15  # of the mean, for each frame
+
+
+def is_raw_emg(recording: Recording, rate_hz: float | None = None) -> bool:
+    """Raw EMG is fast and swings about its mean from frame to frame; a sensor's own envelope does not."""
+    columns = [column for column, channel in enumerate(recording.channels) if channel.quantity == "emg"]
+    if not columns or (rate_hz or recording.rate_hz or 0) < _LOWEST_RAW_EMG_RATE:
+        return False
+    above = recording.values[:, columns] > np.nanmean(recording.values[:, columns], axis=0)
+    return bool(np.mean(above[1:] != above[:-1]) > _LEAST_RAW_CROSSINGS)
+
 
 def _zero_crossings(values: np.ndarray, threshold: float) -> np.ndarray:
     # An 8-bit armband often reads exactly 0 on its way across, so a zero keeps the sign before it.

@@ -13,6 +13,11 @@ from glovelearn.signals.continuity import OrientedStep, euler_columns
 _REFERENCE_WORDS = ("palm", "hand", "back", "dors", "wrist", "forearm")
 
 
+def reference_sensor(sensors: list[str]) -> str:
+    """The palm, hand or wrist, or else the first sensor."""
+    return next((name for word in _REFERENCE_WORDS for name in sensors if word in name.lower()), sensors[0])
+
+
 class _OrientationStep(OrientedStep):
     """Replaces each sensor's quaternion or Euler angles; the other channels follow, unchanged."""
 
@@ -55,8 +60,7 @@ class RelativeOrientation(_OrientationStep):
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self._find_orientations("relative_orientation")
         if self.reference is None:
-            named = (name for word in _REFERENCE_WORDS for name in self.sensors_ if word in name.lower())
-            self.reference_ = next(named, self.sensors_[0])
+            self.reference_ = reference_sensor(self.sensors_)
         else:
             self.reference_ = str(self.reference)
             check_choice("reference sensor", self.reference_, self.sensors_)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from glovelearn.core.dataset import Dataset
+from glovelearn.features.emg import is_raw_emg
 from glovelearn.features.tremor import trembling
 from glovelearn.pipeline.building import StepEntry
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
@@ -12,13 +13,12 @@ from glovelearn.signals.continuity import euler_columns, quaternion_columns
 # Below this, a 5-frame median would erase movement rather than spikes.
 _FRAMES_FOR_MEDIAN = 64
 _FRAMES_FOR_TREMOR = 25
-_LOWEST_RAW_EMG_RATE = 100.0
 
 
 def default_steps(dataset: Dataset, model: dict[str, Any]) -> list[StepEntry]:
     if model.get("kernel") == "precomputed":
         return []
-    steps: list[StepEntry] = ["emg_envelope"] if _has_raw_emg(dataset) else []
+    steps: list[StepEntry] = ["emg_envelope"] if is_raw_emg(dataset.samples[0]) else []
     oriented = len(quaternion_columns(dataset.channels)) or len(euler_columns(dataset.channels))
     orientation: list[StepEntry] = ["relative_orientation"] if oriented else []
     frames = np.median([len(sample) for sample in dataset.samples])
@@ -33,13 +33,3 @@ def default_steps(dataset: Dataset, model: dict[str, Any]) -> list[StepEntry]:
     # A model of vectors sees the frames side by side, and does better with few of them.
     warps = model.get("kernel") == "dtw_rbf" or model.get("metric") == "dtw" or model["name"] == "auto"
     return [*steps, {"resample": {"length": 32 if warps else 12}}, "standardize"]
-
-
-def _has_raw_emg(dataset: Dataset) -> bool:
-    """Raw EMG is fast and swings about its mean from frame to frame; a sensor's own envelope does not."""
-    columns = [column for column, channel in enumerate(dataset.channels) if channel.quantity == "emg"]
-    first = dataset.samples[0]
-    if not columns or (first.rate_hz or 0) < _LOWEST_RAW_EMG_RATE:
-        return False
-    above = first.values[:, columns] > first.values[:, columns].mean(axis=0)
-    return bool(np.mean(above[1:] != above[:-1]) > 0.15)
