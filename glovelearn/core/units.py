@@ -11,6 +11,7 @@ SI_UNITS = {
     "quat": "",  # axes w, x, y, z; sensor to ENU
     "euler": "rad",  # axes roll, pitch, yaw; intrinsic z-y'-x''
     "angle": "rad",  # a joint angle
+    "position": "m",  # of a joint; a tracker may give another unit, or image coordinates with none
 }
 
 # The unit of a known quantity whose scale is not known.
@@ -22,6 +23,7 @@ AXES = {
     "linear_acc": XYZ,
     "gyr": XYZ,
     "mag": XYZ,
+    "position": XYZ,
     "quat": ("w", *XYZ),
     "euler": ("roll", "pitch", "yaw"),
 }

@@ -14,8 +14,9 @@ from glovelearn.core.settings import validated
 from glovelearn.inspection.pattern import at_any_depth, one_spelling, path_meaning
 from glovelearn.inspection.words import SENSOR_WORDS
 from glovelearn.readers.contents import Contents, Take
-from glovelearn.readers.datasets import PUBLIC_PATTERNS, with_set_names
+from glovelearn.readers.datasets import published_pattern
 from glovelearn.readers.folders import match_pattern, matches_any, recording_files
+from glovelearn.readers.formats.registry import FORMATS
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
 
@@ -58,7 +59,8 @@ class Survey:
         """The takes of all files that could be read, tagged with what their paths say."""
         options, takes = self.options, []
         for name, contents in self.files.items():
-            tags = with_set_names(match_pattern(options.pattern or "", name) or {}, contents.recording.format)
+            tags = match_pattern(options.pattern or "", name) or {}
+            tags = FORMATS[contents.recording.format].path_tags(self.root / name, tags, options) or tags
             for pattern, label in options.files.items():
                 tags |= {} if match_pattern(pattern, name) is None else {"label": label}
             takes += [replace(take, tags=take.tags | tags) for take in contents.takes()]
@@ -188,7 +190,7 @@ def _find_pattern(found: Survey) -> None:
         return
     formats = Counter(contents.recording.format for contents in found.files.values())
     format_name = formats.most_common(1)[0][0]
-    published = PUBLIC_PATTERNS.get(format_name)
+    published = published_pattern(format_name)
     # The folder may be the set itself, one subject's part of it, or one above it.
     for pattern in (published, published.rpartition("/")[2], f"**/{published}") if published else ():
         if any(match_pattern(pattern, name) is not None for name in found.files):

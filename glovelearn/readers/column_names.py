@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from glovelearn.core.recording import Channel
 from glovelearn.core.units import AXES
+from glovelearn.readers.joints import joint_positions
 from glovelearn.readers.unit_names import FACTORS, known_unit
 
 _WORDS = {
@@ -25,6 +27,8 @@ _INITIALS = {"a": "acc", "ac": "acc", "g": "gyr", "gy": "gyr", "m": "mag", "q": 
 _QUATERNION_PARTS = {"real": "w", "r": "w", "i": "x", "j": "y", "k": "z"}
 _WITHOUT_GRAVITY = {"linear", "lin", "free", "user"}
 _STANDARD = re.compile(r"(?:(.+?)_)??(linear_acc|acc|gyr|mag|quat|euler)_([wxyz]|roll|pitch|yaw)")
+# The `pos` of `thumbApos_x` and the `position` of `Xposition`.
+_GLUED_TO_JOINT = re.compile(r"(?<=[A-Za-z])((?:pos|quat)(?=[_. ]?[wxyzWXYZ]$)|position$)")
 _BRACKETS = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])")
 
 
@@ -58,16 +62,32 @@ def unit_suffix(name: str, quantity: str) -> tuple[str, str]:
 def recognised(names: Sequence[str]) -> list[Channel]:
     """The channel that each name stands for. The axis of `q0` is "0", until the order is known."""
     channels = [_with_unit_suffix(name) for name in names]
+    words = [_unglued(words_of(_GLUED_TO_JOINT.sub(r"_\1", name))) for name in names]
+    for column, position in joint_positions(names, words).items():
+        if not _QUANTITIES.keys() & set(words[column]):
+            channels[column] = position
+    return _with_whole_quaternions(channels, words)
+
+
+def _with_whole_quaternions(channels: list[Channel], words: list[list[str]]) -> list[Channel]:
+    """`orientation_x` or a bare `x` is part of a quaternion only if there are four."""
+    whole = [set("wxyz"), set("0123"), set("1234")]
     axes: dict[str, set[str]] = {}
-    for channel in channels:
+    named_axes: dict[str, set[str]] = {}
+    is_named = [bool({"q", *_QUANTITIES} & set(own)) for own in words]
+    for channel, named in zip(channels, is_named, strict=True):
         if channel.quantity == "quat":
             axes.setdefault(channel.sensor, set()).add(channel.axis)
-    # `orientation_x` or a bare `x` is part of a quaternion only if there are four.
-    whole = [set("wxyz"), set("0123"), set("1234")]
-    return [
-        Channel(channel.name) if channel.quantity == "quat" and axes[channel.sensor] not in whole else channel
-        for channel in channels
-    ]
+            named_axes.setdefault(channel.sensor, set()).update([channel.axis] if named else [])
+    kept = []
+    for channel, named in zip(channels, is_named, strict=True):
+        if channel.quantity == "quat":
+            # Beside `palm_qx` to `palm_qw`, `palm_x` is something else.
+            is_spare = not named and named_axes[channel.sensor] in whole
+            if is_spare or axes[channel.sensor] not in whole:
+                channel = Channel(channel.name)
+        kept.append(channel)
+    return kept
 
 
 def with_unit(channel: Channel, unit: str) -> Channel:
@@ -77,6 +97,8 @@ def with_unit(channel: Channel, unit: str) -> Channel:
         for quantity in ("acc", "gyr", "mag"):
             if known_unit(unit) in FACTORS[quantity]:
                 return Channel(channel.name, "", quantity, words[0], unit)
+    if channel.quantity == "position" and known_unit(unit) not in (None, "", "%"):
+        return Channel(channel.name, unit=unit)  # `index_tip_x (g)` is an accelerometer
     return replace(channel, unit=unit or channel.unit)
 
 
@@ -91,7 +113,7 @@ def _channel(name: str) -> Channel:
     standard = _STANDARD.fullmatch(name)
     if standard and standard[3] in AXES[standard[2]] and standard[1] not in _WITHOUT_GRAVITY:
         return Channel(name, (standard[1] or "").lower(), standard[2], standard[3])
-    words = _unglued(words_of(name))
+    words = _unglued(words_of(_GLUED_TO_JOINT.sub(r"_\1", name)))
     axis = next((word for word in reversed(words) if word in ("w", "x", "y", "z")), "")
     if words[-1:] and words[-1] in _QUATERNION_PARTS and words[-2:-1] in (["q"], ["quat"], ["quaternion"]):
         axis = words[-1] = _QUATERNION_PARTS[words[-1]]
@@ -99,7 +121,7 @@ def _channel(name: str) -> Channel:
     turn = next((word for word in words if word in AXES["euler"]), "")
     word = next((word for word in words if word in _QUANTITIES), "")
     if not word and (axis or words[-2:-1] == ["q"]):
-        word = next((word for word in words if word in _INITIALS), "")
+        word = _initial(words, axis)
     quantity = _QUANTITIES.get(word) or _INITIALS.get(word, "")
     if turn and quantity in ("", "quat", "euler", "angle") and not {"rate", "vel", "speed"} & set(words):
         quantity, axis = "euler", turn
@@ -126,6 +148,14 @@ def _channel(name: str) -> Channel:
         sensor,
     )
     return Channel(name, sensor, quantity, axis)
+
+
+def _initial(words: list[str], axis: str) -> str:
+    """The letter that names a quantity. In `thumbA_qx` it is the one before the axis."""
+    if {"pos", "position"} & set(words):
+        return ""
+    before_axis = [word for word, following in pairwise(words) if following == axis]
+    return next((word for word in (*before_axis, *words) if word in _INITIALS), "")
 
 
 def _unglued(words: list[str]) -> list[str]:

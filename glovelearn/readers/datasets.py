@@ -12,12 +12,14 @@ from glovelearn.core.progress import progress
 from glovelearn.readers.contents import Contents, Take
 from glovelearn.readers.folders import (
     all_files,
-    is_recording_name,
     match_pattern,
     matches_any,
     recording_files,
+    recordings_among,
 )
-from glovelearn.readers.formats import asl_dataglove, auslan, uc2017
+from glovelearn.readers.formats.format import Tags
+from glovelearn.readers.formats.registry import FORMATS, format_of
+from glovelearn.readers.input_file import InputFile
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.notes import condensed_warnings
 from glovelearn.readers.options import DataOptions
@@ -25,10 +27,7 @@ from glovelearn.readers.parts import part_ending
 from glovelearn.readers.suspects import tag_twins
 from glovelearn.readers.tags import lookalike_notes
 
-PUBLIC_PATTERNS = {"asl_dataglove": asl_dataglove.PATTERN, "auslan": auslan.PATTERN, "uc2017": uc2017.PATTERN}
 _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
-
-Tags = dict[str, str]
 
 
 def load_dataset(options: DataOptions) -> Dataset:
@@ -54,13 +53,25 @@ def load_dataset(options: DataOptions) -> Dataset:
 
 
 def chosen_files(options: DataOptions) -> dict[Path, Tags]:
-    """The files that `options` picks out, with what their paths say."""
+    """The files that a config's `data` section picks out.
+
+    Parameters
+    ----------
+    options : DataOptions
+        Without a format and a pattern, a public data set is recognised and brings its own pattern.
+
+    Returns
+    -------
+    dict
+        For each file, the label, subject, session and take as far as its path gives them.
+    """
+    options = _with_public_format(options)
     root = _root(options)
-    files = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
-    files = {path: with_set_names(tags, options.format) for path, tags in files.items()}
-    if options.format == "asl_dataglove" and root.is_dir():
-        kind_of = asl_dataglove.kind_of_sign
-        files = {path: tags for path, tags in files.items() if kind_of(tags.get("label", "")) == options.kind}
+    found = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
+    as_meant = FORMATS.get(options.format or "", FORMATS["table"]).path_tags
+    files = {
+        path: meant for path, tags in found.items() if (meant := as_meant(path, tags, options)) is not None
+    }
     entries = list(files.items())
     return dict(entries[index] for index in kept_rows(list(files.values()), options, final=False))
 
@@ -75,16 +86,26 @@ def _root(options: DataOptions) -> Path:
 
 
 def _with_public_format(options: DataOptions) -> DataOptions:
-    """A public set brings its own pattern, so its first file is asked which set it is."""
-    if options.format is None and not (options.pattern or options.files or options.exclude):
-        for first in recording_files(_root(options))[:1]:
-            if (found := read_contents(first, options).recording.format) in PUBLIC_PATTERNS:
-                return options.model_copy(update={"format": found})
-    return options
+    """A public set brings its own pattern, so one of its files is asked which set it is."""
+    if options.format or options.pattern or options.files or options.parts:
+        return options
+    root = _root(options)
+    files = recording_files(root)
+    files = [path for path in files if not matches_any(options.exclude, path.relative_to(root).as_posix())]
+    if not files:
+        return options
+    # From the middle, as lists of annotations or participants sort first or last.
+    name = format_of(InputFile(files[len(files) // 2], options), None)
+    return options.model_copy(update={"format": name}) if published_pattern(name) else options
+
+
+def published_pattern(format_name: str | None) -> str | None:
+    """The default of `data.pattern` for a public data set's format; None for other formats."""
+    return FORMATS[format_name].pattern if format_name in FORMATS else None
 
 
 def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
-    pattern = options.pattern or PUBLIC_PATTERNS.get(options.format or "")
+    pattern = options.pattern or published_pattern(options.format)
     present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
     for unwanted in options.exclude or ():
         if not any(matches_any([unwanted], name) for name in present.values()):
@@ -96,7 +117,7 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
             for path, name in present.items()
             if part_ending(path, options.parts) == options.parts[0]
         }
-    recordings = [path for path in present if is_recording_name(path)]
+    recordings = recordings_among(present)
     files: dict[Path, Tags] = {path: {} for path in recordings}
     if pattern:
         any_ending = pattern.endswith(("*", "}"))
@@ -125,14 +146,8 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
 
 
 def _tags_of_one(path: Path, options: DataOptions) -> Tags:
-    pattern = options.pattern or PUBLIC_PATTERNS.get(options.format or "", "*")
+    pattern = options.pattern or published_pattern(options.format) or "*"
     return match_pattern(f"**/{pattern}", Path(*path.resolve().parts[1:])) or {}
-
-
-def with_set_names(tags: Tags, format_name: str | None) -> Tags:
-    if format_name == "auslan" and tags.get("label") in auslan.RENAMED_SIGNS:
-        return tags | {"label": auslan.RENAMED_SIGNS[tags["label"]]}
-    return tags
 
 
 def kept_rows(tags: Sequence[Tags], options: DataOptions, *, final: bool) -> list[int]:

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
@@ -26,6 +27,8 @@ _SUFFIXES = {
     ".h5",
     ".mat",
 }
+# Beside tables, these hold notes or derived data. They are the recordings where they far outnumber tables.
+_OTHER_SUFFIXES = {".json", ".npz"}
 _NOT_RECORDINGS = re.compile(r"(readme|licen[cs]e|notes?|changelog)(\.txt)?", re.IGNORECASE)
 _TOKEN = re.compile(r"(\*\*/|\*|\?|\{[^{}]*\})")
 _WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*?", "?": "[^/]"}
@@ -58,12 +61,20 @@ def is_recording_name(path: Path) -> bool:
     return Path(name).suffix in _SUFFIXES and not _NOT_RECORDINGS.fullmatch(name)
 
 
+def recordings_among(files: Iterable[Path]) -> list[Path]:
+    """Those of a folder's files that are named like recordings."""
+    files = list(files)
+    tables = list(filter(is_recording_name, files))
+    others = Counter(path.suffix.lower() for path in files if path.suffix.lower() in _OTHER_SUFFIXES)
+    for suffix, count in others.most_common(1):
+        if count > 2 * len(tables):
+            return [path for path in files if path.suffix.lower() == suffix]
+    return tables
+
+
 def recording_files(folder: str | Path) -> list[Path]:
-    """The files under `folder` that are named like recordings. Beside those, `.json` files hold notes."""
-    files = all_files(Path(folder))
-    return list(filter(is_recording_name, files)) or [
-        path for path in files if path.suffix.lower() == ".json"
-    ]
+    """The files under `folder`, at any depth, that are named like recordings."""
+    return recordings_among(all_files(Path(folder)))
 
 
 def match_pattern(pattern: str, relative_path: str | Path) -> dict[str, str] | None:

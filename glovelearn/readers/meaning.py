@@ -14,7 +14,7 @@ from glovelearn.core.units import AXES, COUNTS, SI_UNITS
 from glovelearn.readers.column_names import recognised, split_unit, unit_suffix, with_unit, words_of
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
-from glovelearn.readers.unit_names import FACTORS, known_unit
+from glovelearn.readers.unit_names import FACTORS, METRES, known_unit
 
 Stated = TypeVar("Stated")
 _DECIDING = {"channels", "meaning", "units", "scale", "quaternion_order", "time_unit"} | {
@@ -164,6 +164,8 @@ def _in_si(channel: Channel, options: ReadOptions, notes: list[str]) -> tuple[Ch
     stated = _stated(options.units, channel)
     scales = _stated(options.scale, channel)
     text, scale = stated[-1] if stated else channel.unit, scales[-1] if scales else 1.0
+    if channel.quantity == "position" and "position" in options.units and text in METRES:
+        return replace(channel, unit=SI_UNITS["position"]), scale * METRES[text]
     factors = FACTORS.get(channel.quantity)
     if factors is None:
         return replace(channel, unit=text), scale

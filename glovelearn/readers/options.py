@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from glovelearn.core.dataset import Kind
+from glovelearn.core.errors import check_choice
 from glovelearn.core.settings import Settings
 
-Format = Literal[
-    "simulated", "table", "shimmer", "chunk_log", "ts", "ucr", "grt", "asl_dataglove", "auslan", "uc2017"
+Quantity = Literal[
+    "acc", "linear_acc", "gyr", "mag", "quat", "euler", "angle", "position", "flex", "emg", "none"
 ]
-Quantity = Literal["acc", "linear_acc", "gyr", "mag", "quat", "euler", "angle", "flex", "emg", "none"]
 Axis = Literal["w", "x", "y", "z", "roll", "pitch", "yaw"]
 
 
@@ -34,7 +34,7 @@ class Meaning(Settings):
 class ReadOptions(Settings):
     """How one file is read. A model keeps these, to read new files as it read its training files."""
 
-    format: Format | None = None
+    format: str | None = None  # a name in `formats.registry.FORMATS`, or "simulated"
     kind: Kind = "dynamic"
 
     encoding: str | None = None
@@ -79,6 +79,16 @@ class ReadOptions(Settings):
     def _accents_composed(cls, value: Any, info: ValidationInfo) -> Any:
         """As in headers and labels. Paths stay as they are, since file systems tell the two forms apart."""
         return value if info.field_name in ("path", "test_path", "parts") else _composed(value)
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, name: str | None) -> str | None:
+        if name not in (None, "table", "simulated"):
+            # Imported here, as the formats' readers take these options.
+            from glovelearn.readers.formats.registry import FORMATS
+
+            check_choice("format", name, [*FORMATS, "simulated"])
+        return name
 
     @field_validator("separator", "time_unit", mode="before")
     @classmethod

@@ -18,6 +18,8 @@ FACTORS = {
     "euler": _ANGLE,
     "angle": _ANGLE,
 }
+# Positions stay in the tracker's unit, unless `data.units.position` names it.
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 
 _SPELLINGS = {
     "s": "s sec secs second seconds",

@@ -7,6 +7,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.source import check_width
@@ -120,3 +121,11 @@ def case_contents(cases: Sequence[Case], source: str, options: ReadOptions) -> C
         columns.append(np.repeat(np.array(labels, dtype=object), lengths))
     table = Table(source, names, columns, np.repeat(lines, lengths))
     return table_contents(table, options.model_copy(update={"label_column": None, "take_column": None}))
+
+
+TS_FORMAT = Format(
+    lambda file, options: ts_contents(file.text, file.source, options),
+    lambda file: is_ts(file.opening),
+    self_describing=True,
+)
+UCR_FORMAT = Format(lambda file, options: ucr_contents(file.table, options), lambda file: is_ucr(file.table))

@@ -1,18 +1,19 @@
 """The ASL data-glove set of Faisal, Abir, Ahmed and Ahad (2022): `<subject>/<sign>.csv`."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from glovelearn.core.dataset import Kind
 from glovelearn.core.recording import Channel, sensor_channels
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format, Tags
 from glovelearn.readers.frames import table_contents
-from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.options import DataOptions, ReadOptions
 from glovelearn.readers.roles import find_roles
 from glovelearn.readers.tables.table import Table
 
-PATTERN = "{subject}/{label}.csv"
 _TAKE_FRAMES = 150
 _RATE_HZ = 100.0
 _PAUSE_SECONDS = 1.0
@@ -63,3 +64,17 @@ def asl_contents(table: Table, options: ReadOptions) -> Contents:
             f"The rows are not whole takes of {_TAKE_FRAMES}, so they were cut at pauses."
         )
     return replace(contents, tags=contents.tags | {"take": takes})
+
+
+def _of_the_kind(path: Path, tags: Tags, options: DataOptions) -> Tags | None:
+    """Of a folder, only the signs of `data.kind` are read."""
+    is_named_itself = options.path is None or Path(options.path).expanduser() == path
+    return tags if is_named_itself or kind_of_sign(tags.get("label", "")) == options.kind else None
+
+
+FORMAT = Format(
+    lambda file, options: asl_contents(file.table, options),
+    lambda file: is_asl(file.table),
+    pattern="{subject}/{label}.csv",
+    path_tags=_of_the_kind,
+)

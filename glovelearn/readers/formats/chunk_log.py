@@ -4,6 +4,7 @@ import numpy as np
 
 from glovelearn.core.recording import sensor_channels
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.table import Table
@@ -41,3 +42,8 @@ def chunk_log_contents(table: Table, options: ReadOptions) -> Contents:
     units = {name: "m/s^2" for name in table.names if "_acc_" in name and "(" not in name} | options.units
     time_unit = options.time_unit or ("ms" if "time" in table.names else None)
     return table_contents(table, options.model_copy(update={"units": units, "time_unit": time_unit}))
+
+
+FORMAT = Format(
+    lambda file, options: chunk_log_contents(file.table, options), lambda file: is_chunk_log(file.table)
+)

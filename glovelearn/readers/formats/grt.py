@@ -8,6 +8,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.formats.archives import Case, case_contents, numbers_in
+from glovelearn.readers.formats.format import Format
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tags import plain_tag
 
@@ -74,3 +75,10 @@ def _series(body: list[tuple[int, list[str]]], width: str, source: str) -> list[
                 _CUT_OFF,
             )
     return [(line, stated["ClassID:"], np.array(rows)) for line, stated, rows in blocks]
+
+
+FORMAT = Format(
+    lambda file, options: grt_contents(file.text, file.source, options),
+    lambda file: is_grt(file.opening),
+    self_describing=True,
+)

@@ -7,6 +7,12 @@ import zlib
 import numpy as np
 
 from glovelearn.core.errors import GloveError
+from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
+from glovelearn.readers.formats.plain import named_table
+from glovelearn.readers.frames import table_contents
+from glovelearn.readers.input_file import InputFile
+from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
 from glovelearn.readers.tables.table import Table
 
@@ -49,3 +55,10 @@ def matlab_table(raw: bytes, source: str) -> Table:
             endings = "xyz" if len(vectors) == 3 else range(1, len(vectors) + 1)
             columns |= {f"{name}_{ending}": vector for ending, vector in zip(endings, vectors, strict=True)}
     return Table(source, list(columns), list(columns.values()), np.arange(frames) + 1)
+
+
+def _read(file: InputFile, options: ReadOptions) -> Contents:
+    return named_table(table_contents(matlab_table(file.raw, file.source), options, guess=False))
+
+
+FORMAT = Format(_read, lambda file: file.signature.startswith(SIGNATURE), self_describing=True)

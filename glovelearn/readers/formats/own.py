@@ -10,6 +10,8 @@ from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel
 from glovelearn.core.units import SI_UNITS
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
+from glovelearn.readers.formats.plain import named_table
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.cells import is_number, split_cells
@@ -69,3 +71,10 @@ def own_contents(text: str, source: str, options: ReadOptions) -> Contents:
         tags["label"] = np.array([unguarded(label) for label in labels])[places]
     recording = replace(contents.recording, simulated="simulated" in title[2].split())
     return replace(contents, recording=recording, tags=tags)
+
+
+FORMAT = Format(
+    lambda file, options: named_table(own_contents(file.text, file.source, options)),
+    lambda file: is_own(file.opening),
+    self_describing=True,
+)

@@ -8,6 +8,7 @@ import numpy as np
 from glovelearn.core.units import COUNTS, XYZ
 from glovelearn.readers.column_names import recognised, split_unit, words_of
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.table import Table
@@ -109,3 +110,8 @@ def _before_damage(table: Table) -> Table:
         f"line {table.lines[last + 1]}: the file is corrupt from here on, where its clock jumps."
         f" Only the {last} frames before line {table.lines[last]} were kept, of {len(table.lines)}."
     )
+
+
+FORMAT = Format(
+    lambda file, options: shimmer_contents(file.table, options), lambda file: is_shimmer(file.table)
+)

@@ -8,12 +8,13 @@ import numpy as np
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
+from glovelearn.readers.input_file import InputFile
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
 from glovelearn.readers.tables.table import Table
 
-PATTERN = "*_euler.h5"
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _GLOVE = [f"flex_{number}" for number in range(1, 23)]
 _ROWS = {
@@ -58,3 +59,18 @@ def uc2017_contents(table: Table, options: ReadOptions) -> Contents:
     if options.channels is None and chosen:
         recording = recording.columns(chosen)
     return replace(contents, recording=recording, postures=True)
+
+
+def _read(file: InputFile, options: ReadOptions) -> Contents:
+    """A table with these columns is read as postures too."""
+    is_hdf5 = file.signature.startswith(SIGNATURE)
+    return uc2017_contents(hdf5_table(file.raw, file.source) if is_hdf5 else file.table, options)
+
+
+FORMAT = Format(
+    _read,
+    lambda file: file.signature.startswith(SIGNATURE),
+    self_describing=True,
+    reads_tables=True,
+    pattern="*_euler.h5",
+)
