@@ -12,7 +12,7 @@ _COLUMN_KEYS = ("columns", "time_column", "time_unit", "rate_hz", "meaning", "cu
 
 
 def describes_columns(options: ReadOptions) -> bool:
-    """Whether the options say what a table's columns are, so that no data set's reader should overrule them."""
+    """Whether the options say what a table's columns are. No data set's reader then overrules them."""
     # A config for postures has the label column "label" unasked.
     names_label = options.label_column not in (None, "label")
     return names_label or any(getattr(options, key) for key in _COLUMN_KEYS)
