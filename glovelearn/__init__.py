@@ -12,6 +12,7 @@ _HOMES = {
     "Channel": "core.recording",
     "Recording": "core.recording",
     "Dataset": "core.dataset",
+    "Step": "core.step",
     "GloveError": "core.errors",
     "GloveWarning": "core.errors",
     "read": "readers.loading",

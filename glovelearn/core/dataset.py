@@ -9,6 +9,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Channel, Recording, matching_columns
+from glovelearn.core.samples import one_column
 
 Kind = Literal["static", "dynamic"]
 _PER_SAMPLE = ("labels", "subjects", "sessions", "takes")
@@ -34,7 +35,7 @@ class Dataset:
                 continue
             if len(given) != len(self.samples):
                 raise GloveError(f"{len(given)} {name} for {len(self.samples)} samples.")
-            object.__setattr__(self, name, np.asarray(given).astype(str))
+            object.__setattr__(self, name, np.asarray(one_column(given)).astype(str))
         object.__setattr__(self, "samples", _with_shared_channels(self.samples))
 
     def __len__(self) -> int:

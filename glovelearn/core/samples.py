@@ -1,6 +1,7 @@
 """The two shapes in which samples pass between estimators: a list of recordings, or a matrix of vectors."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,19 +22,49 @@ def is_matrix(X: Any) -> bool:
 
 
 def as_recordings(X: Any) -> list[Recording]:
-    """Recordings from recordings, `(frames, channels)` arrays, a 3-D array, or a matrix (a frame per row)."""
-    if is_matrix(X):
+    """Recordings from recordings, DataFrames, `(frames, channels)` arrays, or a matrix (a frame per row)."""
+    if is_data_frame(X):
+        table = _read_frame(X, "the table")
+        X = [table.cut(slice(row, row + 1), f"row {row}") for row in range(len(table))]
+    elif is_matrix(X):
         X = [np.asarray(row)[None] for row in (X if isinstance(X, Sequence) else np.asarray(X))]
-    recordings = [
-        sample if isinstance(sample, Recording) else Recording.from_array(sample, source=f"sample {index}")
-        for index, sample in enumerate(X)
-    ]
+    recordings = [_as_recording(sample, f"sample {index}") for index, sample in enumerate(X)]
     if not recordings:
         raise GloveError("there are no samples.")
     for recording in recordings:
         if recording.values.size == 0:
             raise GloveError("the sample is empty.", recording.source, "Remove it, or record it again.")
     return recordings
+
+
+def is_data_frame(value: Any) -> bool:
+    """Told without importing pandas, which is slow to load."""
+    return hasattr(value, "iloc") and hasattr(value, "columns")
+
+
+def _as_recording(sample: Any, source: str) -> Recording:
+    if isinstance(sample, Recording):
+        return sample
+    if is_data_frame(sample):
+        return _read_frame(sample, source)
+    return Recording.from_array(sample, source=source)
+
+
+def _read_frame(frame: Any, source: str) -> Recording:
+    # The one import against the layers: only the reader knows which column is a clock, and what units mean.
+    from glovelearn.readers.loading import read
+
+    try:
+        return replace(read(frame), source=source)
+    except GloveError as error:
+        raise GloveError(error.cause, error.where.replace("DataFrame", source, 1), error.fix) from error
+
+
+def one_column(values: Any) -> Any:
+    """Labels or groups of shape `(samples, 1)`, such as `table[["label"]]`, as `(samples,)`. Others stay."""
+    if values is not None and np.shape(values)[1:] == (1,):
+        return np.asarray(values)[:, 0]
+    return values
 
 
 def flattened(X: Any) -> Any:

@@ -16,6 +16,8 @@ class Eigenvectors(Step):
     Directions in which a short or still take does not vary at all are arbitrary, and come out as zeros.
     """
 
+    learns = False
+
     def __init__(self, n_components: int = 4) -> None:
         self.n_components = n_components
 

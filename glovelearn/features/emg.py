@@ -54,6 +54,8 @@ class EMGFeatures(Step):
     Crossings and slope changes that move the signal by less than `threshold` count as noise.
     """
 
+    learns = False
+
     def __init__(
         self, names: Sequence[str] | None = None, threshold: float = 0.0, channels: Patterns = None
     ) -> None:

@@ -8,7 +8,7 @@ from glovelearn.core.errors import GloveError, check_choice, listing, warn
 from glovelearn.core.recording import Recording
 from glovelearn.hand.angles import METHODS, JointFrames, angle_channels, joint_angles, joint_frames
 from glovelearn.hand.layout import load_layout
-from glovelearn.orientation.world_frame import OrientedStep
+from glovelearn.orientation.oriented_step import OrientedStep
 
 
 class JointAngles(OrientedStep):
@@ -18,6 +18,7 @@ class JointAngles(OrientedStep):
     angles, as Lin et al. (2018) do, which is right only while the hand is level and below 90 degrees.
     """
 
+    learns = False
     accepts_missing = True
 
     def __init__(self, layout: str = "fang18", method: str = "relative") -> None:

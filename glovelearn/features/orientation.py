@@ -7,7 +7,8 @@ import numpy as np
 from glovelearn.core.errors import check_choice
 from glovelearn.core.recording import Channel, Recording, sensor_channels
 from glovelearn.core.rotations import conjugate, multiply, relative, to_euler
-from glovelearn.signals.continuity import OrientedStep, euler_columns
+from glovelearn.orientation.oriented_step import OrientedStep
+from glovelearn.signals.continuity import euler_columns
 
 # What people call the sensor that the fingers move against, best first.
 _REFERENCE_WORDS = ("palm", "hand", "back", "dors", "wrist", "forearm")
@@ -38,8 +39,10 @@ class EulerAngles(_OrientationStep):
     They jump at ±180° and change with the way the wearer faces; `RelativeOrientation` does neither.
     """
 
+    learns = False
+
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
-        self._find_orientations("euler_angles")
+        self._require_orientations("euler_angles")
         self._name_outputs([item for sensor in self.sensors_ for item in sensor_channels(sensor, "euler")])
 
     def apply(self, recording: Recording) -> Recording:
@@ -54,11 +57,13 @@ class RelativeOrientation(_OrientationStep):
     reference sees them. Left out, the reference is the palm, hand or wrist, or else the first sensor.
     """
 
+    learns = False
+
     def __init__(self, reference: str | None = None) -> None:
         self.reference = reference
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
-        self._find_orientations("relative_orientation")
+        self._require_orientations("relative_orientation")
         if self.reference is None:
             self.reference_ = reference_sensor(self.sensors_)
         else:

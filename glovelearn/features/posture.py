@@ -13,6 +13,8 @@ from glovelearn.signals.continuity import euler_columns, quaternion_columns, wra
 class Posture(Step):
     """A take becomes one frame: each channel's median, and each orientation's mean rotation."""
 
+    learns = False
+
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self.quaternion_columns_ = quaternion_columns(self.channels_)
         self.euler_columns_ = euler_columns(self.channels_)

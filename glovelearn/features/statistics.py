@@ -69,6 +69,8 @@ def chosen_names(step: str, names: object, known: Sequence[str]) -> list[str]:
 class Statistics(Step):
     """The statistics in `names` of each channel: the first for all channels, then the second, and so on."""
 
+    learns = False
+
     def __init__(self, names: Sequence[str] | None = None, channels: Patterns = None) -> None:
         self.names = names
         self.channels = channels

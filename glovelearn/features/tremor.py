@@ -22,6 +22,8 @@ class Tremor(Step):
     Shares do not change with the unit, or with how tired the wearer is. Without movement each is a third.
     """
 
+    learns = False
+
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self.columns_ = trembling(self.channels_)
         if not len(self.columns_):

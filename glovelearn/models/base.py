@@ -9,9 +9,16 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
 
-from glovelearn.core.errors import GloveError
+from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
-from glovelearn.core.samples import as_recordings, check_finite, flattened, is_matrix
+from glovelearn.core.samples import (
+    as_recordings,
+    check_finite,
+    flattened,
+    is_data_frame,
+    is_matrix,
+    one_column,
+)
 from glovelearn.core.step import in_fitted_order
 from glovelearn.models.confidence import fit_temperature, probabilities
 from glovelearn.models.folds import InnerFolds
@@ -44,9 +51,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
         self._check_settings()
         inputs = self._inputs(X, fitting=True)
         labels = self._learn_classes(y, len(inputs))
+        groups = one_column(groups)
         if groups is not None and np.shape(groups) != labels.shape:
             raise GloveError(f"{np.size(groups)} groups for {len(labels)} samples.")
         self.check_size(len(labels))
+        self._warn_if_nothing_to_warp(inputs)
         folds = InnerFolds.of(labels, None if groups is None else np.asarray(groups, str), self._inner_folds)
         rows = np.flatnonzero(folds.held_out)
         self._held_out = HeldOut(rows, labels[rows], self._learn(inputs, folds)[rows])
@@ -118,9 +127,22 @@ class Classifier(ClassifierMixin, BaseEstimator):
         self.classes_ = np.array(classes.tolist()) if classes.dtype == object else classes
         return labels
 
+    def _warn_if_nothing_to_warp(self, inputs: Inputs) -> None:
+        settings = self.get_params(deep=False)
+        uses_dtw = settings.get("kernel") == "dtw_rbf" or settings.get("metric") == "dtw"
+        if uses_dtw and all(len(series) == 1 for series in inputs):
+            count, width = len(inputs), inputs[0].shape[1]
+            warn(
+                f"each sample is one frame of {width} channels, so DTW has nothing to warp. If the rows are"
+                f" series of one channel, pass the shape (samples, frames, 1), here ({count}, {width}, 1),"
+                " as X[:, :, None]. For vectors or postures, choose a model without DTW."
+            )
+
     def _inputs(self, X: Any, *, fitting: bool) -> Inputs:
         if fitting:
             self.channels_ = None
+        elif is_data_frame(X) and set(X.columns) == set(getattr(self, "feature_names_in_", ())):
+            X = X[self.feature_names_in_]
         if _holds_series(X):
             recordings = as_recordings(X)
             if fitting:

@@ -8,17 +8,10 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, check_choice, listing
 from glovelearn.core.recording import Channel, Recording, sensor_channels, sensor_columns
-from glovelearn.core.rotations import (
-    conjugate,
-    from_euler,
-    from_rotation_vector,
-    multiply,
-    normalized,
-    rotate,
-)
-from glovelearn.core.step import Step
+from glovelearn.core.rotations import conjugate, from_rotation_vector, multiply, rotate
 from glovelearn.core.units import GRAVITY, SI_UNITS
-from glovelearn.signals.continuity import euler_columns, no_orientation, quaternion_columns
+from glovelearn.orientation.oriented_step import OrientedStep
+from glovelearn.signals.continuity import euler_columns
 
 _VECTORS = ("acc", "linear_acc", "gyr", "mag")
 _UP = np.array([0.0, 0.0, 1.0])
@@ -47,25 +40,8 @@ def _matrices(quaternions: np.ndarray) -> np.ndarray:
     return (terms @ _MATRIX_TERMS).reshape(*quaternions.shape[:-1], 3, 3)
 
 
-class OrientedStep(Step):
-    """A step that reads each sensor's orientation, from quaternions or Euler angles."""
-
-    def _find_orientations(self) -> None:
-        channels = self.channels_
-        self.quaternion_columns_, self.euler_columns_ = quaternion_columns(channels), euler_columns(channels)
-        self.sensors_ = [channels[row[0]].sensor for row in (*self.quaternion_columns_, *self.euler_columns_)]
-
-    def _require_orientations(self, step: str) -> None:
-        self._find_orientations()
-        if not self.sensors_:
-            raise no_orientation(step, self.channels_)
-
-    def _orientations(self, values: np.ndarray) -> np.ndarray:
-        """`(frames, sensors, 4)`, in the order of `sensors_`."""
-        quaternions = normalized(values[:, self.quaternion_columns_])
-        if not len(self.euler_columns_):
-            return quaternions
-        return np.concatenate([quaternions, from_euler(values[:, self.euler_columns_])], axis=1)
+class _VectorStep(OrientedStep):
+    """A step on the three-axis readings of the sensors that have an orientation."""
 
     def _vector_columns(self, quantities: Sequence[str], sensors: Sequence[str]) -> np.ndarray:
         """`(vectors, 3)`."""
@@ -91,7 +67,7 @@ class OrientedStep(Step):
         )
 
 
-class _FrameByFrame(OrientedStep):
+class _FrameByFrame(_VectorStep):
     """Without memory, so the step is its own stream."""
 
     def stream(self) -> "_FrameByFrame":
@@ -106,6 +82,8 @@ class _FrameByFrame(OrientedStep):
 
 class WorldFrame(_FrameByFrame):
     """Turn each sensor's vectors into east, north and up: `palm_acc_x` becomes `palm_world_acc_x`."""
+
+    learns = False
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self._require_orientations("world_frame")
@@ -128,6 +106,8 @@ class WorldFrame(_FrameByFrame):
 
 class RemoveGravity(_FrameByFrame):
     """Replace `acc` by `linear_acc`, in the frame it is in: before or after `world_frame`."""
+
+    learns = False
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self._require_orientations("remove_gravity")
@@ -162,12 +142,14 @@ class RemoveGravity(_FrameByFrame):
         return chunk.with_values(values, self.output_channels_)
 
 
-class NormalizeHeading(OrientedStep):
+class NormalizeHeading(_VectorStep):
     """Turn each take about the vertical so that, in its first frame, the hand points along the world's x.
 
     The hand's direction is the `forward` axis of the `reference` sensor: by default the palm, or else the
     first. Orientations and world-frame vectors are turned; x is then ahead, y left and z up.
     """
+
+    learns = False
 
     def __init__(self, reference: str | None = None, forward: str = "x") -> None:
         self.reference = reference
@@ -189,7 +171,8 @@ class NormalizeHeading(OrientedStep):
         # q and -q are one rotation, and the turn would otherwise let the sign depend on the heading.
         values[:, self.quaternion_columns_] = np.where(quaternions[0, :, :1] < 0, -quaternions, quaternions)
         values[:, self.columns_] = rotate(back, values[:, self.columns_])
-        yaws = self.euler_columns_[:, 2]
+        # Also those of a sensor whose quaternion is used, or the two would disagree.
+        yaws = euler_columns(self.channels_)[:, 2]
         values[:, yaws] = (values[:, yaws] - heading + np.pi) % (2 * np.pi) - np.pi
         return recording.with_values(values)
 

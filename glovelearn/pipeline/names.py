@@ -28,6 +28,7 @@ STEPS = {
     "tremor": "features.tremor:Tremor",
     "statistics": "features.statistics:Statistics",
     "emg_features": "features.emg:EMGFeatures",
+    "flatten": "features.flatten:Flatten",
     "pca": "features.pca:PCA",
     "eigenvectors": "features.eigenvectors:Eigenvectors",
     "dtw_features": "features.dtw_features:DTWFeatures",

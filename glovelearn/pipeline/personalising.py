@@ -7,6 +7,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
+from glovelearn.core.samples import one_column
 from glovelearn.models.adapted import AdaptedClassifier
 from glovelearn.pipeline.recogniser import Prepared, Recogniser
 from glovelearn.signals.wearer import WearerNormalization
@@ -41,7 +42,7 @@ def adapt(recogniser: Recogniser, X: Any, y: Any) -> Recogniser:
     anchors = recogniser.anchors_
     if anchors is None:
         raise GloveError("only glovelearn's own models can be adapted.")
-    labels = np.asarray(y)
+    labels = np.asarray(one_column(y))
     if recogniser.classes_.dtype.kind == "U" or labels.dtype == object:
         labels = labels.astype(str)
     X = X if isinstance(X, Prepared) else recogniser.arranged(X)

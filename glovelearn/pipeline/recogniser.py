@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.utils.validation import check_is_fitted, has_fit_parameter
+from sklearn.utils.validation import check_is_fitted
 
 from glovelearn.compute.cache import clock
 from glovelearn.core.dataset import Kind
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
-from glovelearn.core.samples import Samples, as_recordings, is_matrix, pick
+from glovelearn.core.samples import Samples, as_recordings, is_matrix, one_column, pick
 from glovelearn.core.step import in_fitted_order
 from glovelearn.models.adapted import Anchors
 from glovelearn.models.base import Classifier
@@ -21,6 +21,7 @@ from glovelearn.models.confidence import probabilities
 from glovelearn.models.rejection import Rejection
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import name_of
+from glovelearn.pipeline.outside import fitted_model
 from glovelearn.pipeline.stages import new_segmenter
 from glovelearn.signals.wearer import WearerNormalization
 
@@ -98,7 +99,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             raise GloveError(
                 "the recogniser has no model.", fix="Pass one, such as model=KernelELMClassifier()."
             )
-        recordings = self._recordings(X)
+        recordings, y, groups = self._recordings(X), one_column(y), one_column(groups)
         prepared = prepared or self.prepare(recordings)
         self.channels_ = recordings[0].channels
         self.rate_hz_ = _usual_rate(recordings)
@@ -112,8 +113,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         learning = [clone(step) for step in self.steps[len(prepared.steps) :]]
         samples = through_steps(learning, samples, y, fit=True)
         self.steps_ += learning
-        grouping = {"groups": groups} if has_fit_parameter(self.model, "groups") else {}
-        self.model_ = clone(self.model).fit(samples, y, **grouping)
+        self.model_, added_steps = fitted_model(self.model, samples, y, groups)
+        self.steps_ += added_steps
         self.classes_ = self.model_.classes_
         if deployable:
             self.segmenter_ = new_segmenter(self, recordings[0]).fit(recordings, self.rate_hz_)
@@ -211,10 +212,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
                 "a recogniser of movements takes a list of (frames, channels) samples, but got one table.",
                 fix="Put a single take in a list. If each row is a posture, train with kind: static.",
             )
-        if hasattr(X, "columns"):
-            table = _named(X)
-            return [table.cut(slice(row, row + 1), f"row {row}") for row in range(len(table))]
-        return as_recordings(X if is_matrix(X) else [_named(sample) for sample in X])
+        return as_recordings(X)
 
 
 def background_index(recogniser: Recogniser) -> int:
@@ -228,15 +226,6 @@ def gets_label(recogniser: Recogniser, assessment: Assessment, *, reject: bool =
     least = recogniser.rejection_.threshold_ if reject and recogniser.rejection_ else -np.inf
     is_gesture = assessment.probabilities.argmax(axis=1) != background_index(recogniser)
     return is_gesture & (assessment.familiarity >= least)
-
-
-def _named(sample: Any) -> Any:
-    """A DataFrame goes through the reader, which knows its columns' names and units."""
-    if isinstance(sample, Recording) or not hasattr(sample, "columns"):
-        return sample
-    from glovelearn.readers.loading import read
-
-    return read(sample)
 
 
 def _examples(recordings: list[Recording], most: int = 16, most_values: int = 50_000) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Channel, Recording, sensor_columns
-from glovelearn.core.rotations import continuous, from_euler, normalized, with_positive_scalar
+from glovelearn.core.rotations import continuous, with_positive_scalar
 from glovelearn.core.step import Step
 
 TURN = 2 * np.pi
@@ -52,32 +52,13 @@ def no_orientation(step: str, channels: Sequence[Channel]) -> GloveError:
     )
 
 
-class OrientedStep(Step):
-    """A step that needs each sensor's orientation, from its quaternion or else from its Euler angles."""
-
-    def _find_orientations(self, step: str) -> None:
-        channels = self.channels_
-        quaternions, eulers = quaternion_columns(channels), euler_columns(channels)
-        sensors = [channels[columns[0]].sensor for columns in quaternions]
-        self.quaternion_columns_ = quaternions
-        self.euler_columns_ = eulers[[channels[columns[0]].sensor not in sensors for columns in eulers]]
-        self.sensors_ = sensors + [channels[columns[0]].sensor for columns in self.euler_columns_]
-        if not self.sensors_:
-            raise no_orientation(step, channels)
-
-    def _orientations(self, values: np.ndarray) -> np.ndarray:
-        """`(frames, sensors, 4)`, in the order of `sensors_`."""
-        quaternions = normalized(values[:, self.quaternion_columns_])
-        if not len(self.euler_columns_):
-            return quaternions
-        return np.concatenate([quaternions, from_euler(values[:, self.euler_columns_])], axis=1)
-
-
 class QuaternionContinuity(Step):
     """Remove jumps that are no motion: q to -q, and Euler angles from +180° to -180°.
 
     Each take starts with w ≥ 0, so the result does not depend on the signs that the device chose.
     """
+
+    learns = False
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         self.quaternion_columns_ = quaternion_columns(self.channels_)

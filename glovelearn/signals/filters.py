@@ -54,6 +54,7 @@ class Butterworth(_Filter):
     A low-pass keeps orientations valid. A high-pass leaves them out unless `channels` names them.
     """
 
+    learns = False
     title = "butterworth"
 
     def __init__(
@@ -101,6 +102,7 @@ class Butterworth(_Filter):
 class Notch(_Filter):
     """Remove mains hum at `hz`, in a band `hz / quality` wide."""
 
+    learns = False
     title = "notch"
 
     def __init__(self, hz: float = 50.0, quality: float = 30.0, channels: Patterns = None) -> None:
@@ -130,6 +132,7 @@ class EMGEnvelope(_Filter):
     The band's upper edge is left out where the sampling rate has already removed what lies above it.
     """
 
+    learns = False
     title = "emg_envelope"
 
     def __init__(

@@ -22,6 +22,7 @@ class FillGaps(Step):
     is held.
     """
 
+    learns = False
     accepts_missing = True
 
     def __init__(self, max_gap: float | None = None) -> None:

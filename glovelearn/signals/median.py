@@ -18,6 +18,8 @@ class MedianFilter(Step):
     a measured value, which is why angles that wrap and quaternions that change sign need no special care.
     """
 
+    learns = False
+
     def __init__(self, width: int = 5, channels: Patterns = None) -> None:
         self.width = width
         self.channels = channels

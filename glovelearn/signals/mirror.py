@@ -25,6 +25,7 @@ class Mirror(Step):
     patterns such as "*/s2/*" for the files to mirror; without them, all are.
     """
 
+    learns = False
     accepts_missing = True
 
     def __init__(self, layout: str | None = None, sources: str | Sequence[str] | None = None) -> None:

@@ -25,6 +25,8 @@ class Resample(Step):
     is averaged over each new frame's interval, so that tremor and noise do not turn into slow false motion.
     """
 
+    learns = False
+
     def __init__(
         self,
         length: int | None = None,

@@ -66,6 +66,8 @@ class MinMax(_Scaling):
 class SubtractStart(Step):
     """Each channel minus its first value in the take: how the hand moves, without how it was held."""
 
+    learns = False
+
     def __init__(self, channels: Patterns = None) -> None:
         self.channels = channels
 

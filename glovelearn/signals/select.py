@@ -33,6 +33,7 @@ def with_columns(recording: Recording, columns: np.ndarray, values: np.ndarray) 
 class Select(Step):
     """Keep the channels that match the shell-style patterns `channels` and do not match `exclude`."""
 
+    learns = False
     accepts_missing = True
 
     def __init__(self, channels: Patterns = None, exclude: Patterns = None) -> None:

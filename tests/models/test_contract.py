@@ -23,7 +23,7 @@ from glovelearn import (
     SVMClassifier,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore:no cluster is mostly")
+pytestmark = pytest.mark.filterwarnings("ignore:no cluster is mostly", "ignore:each sample is one frame")
 
 ONE_OF_EACH = [
     ELMClassifier(n_hidden=40),

@@ -7,6 +7,7 @@ from sklearn.pipeline import make_pipeline
 
 from glovelearn import GloveError, Recording
 from glovelearn.core.recording import sensor_channels
+from glovelearn.features.orientation import RelativeOrientation
 from glovelearn.orientation.world_frame import NormalizeHeading, RemoveGravity, WorldFrame
 from glovelearn.study.config import load_config
 from glovelearn.study.evaluation import cross_validate
@@ -72,3 +73,15 @@ def test_world_frame_features_recognise_simulated_swipes_with_free_orientation()
     path = Path(__file__).parents[2] / "configs" / "shimmer_world.yaml"
     config = load_config(path, ["data.simulation.repetitions=4"])
     assert cross_validate(set_up(config)).metrics["accuracy"] > 0.9
+
+
+def test_a_sensor_with_a_quaternion_and_euler_angles_counts_once_and_both_are_turned():
+    quaternion, euler = held(130), held(130, quantity="euler").select("*euler*")
+    both = quaternion.with_values(
+        np.c_[quaternion.values, euler.values], quaternion.channels + euler.channels
+    )
+    for step in (WorldFrame, RemoveGravity, NormalizeHeading, RelativeOrientation):
+        assert step().fit([both]).sensors_ == ["palm"]
+    turned = through(both, NormalizeHeading()).values
+    angles = Rotation.from_quat(turned[:, 3:7], scalar_first=True).as_euler("ZYX")[:, ::-1]
+    assert np.allclose(turned[:, 7:], angles) and np.allclose(angles[:, 2], 0)

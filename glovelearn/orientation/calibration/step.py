@@ -21,6 +21,7 @@ class Calibrate(Step):
     step simulates a calibration session with that glove and fits it as the command would.
     """
 
+    learns = False
     accepts_missing = True
 
     def __init__(

@@ -28,6 +28,7 @@ class Fuse(Step):
     before, unless `keep_raw` is false.
     """
 
+    learns = False
     accepts_missing = True
 
     def __init__(
