@@ -10,6 +10,7 @@ from glovelearn.core.settings import validated
 from glovelearn.pipeline.personalising import adapt, normalize_to_wearer
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.readers.datasets import load_dataset
+from glovelearn.readers.edits import edited_takes
 from glovelearn.readers.folders import match_pattern, recording_files
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
@@ -66,7 +67,8 @@ def _files(data: DataOptions) -> list[Path]:
 
 
 def _takes(data: DataOptions) -> list[Recording]:
-    return [take.recording for file in _files(data) for take in read_contents(file, data).takes()]
+    takes = [take for file in _files(data) for take in edited_takes(file, read_contents(file, data).takes())]
+    return [take.recording for take in takes]
 
 
 def _label_pattern(data: DataOptions, recogniser: Recogniser) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Recording
 from glovelearn.readers.tables.source import file_bytes, plain_text
+from glovelearn.readers.writing import unguarded
 
 _COLUMNS = ["start", "end", "label"]
 _FIX = "Each line holds start, end (seconds from the recording's first frame) and label."
@@ -19,7 +20,7 @@ def annotated(recording: Recording, path: Path, recorded: Path) -> Recording:
     """`recording` with a label for each frame, empty between gestures. It was read from `recorded`."""
     times = recording.times - recording.times[0]
     labels = np.full(len(times), "", dtype=object)
-    for line, start, end, label in sorted(_entries(path, recorded), key=lambda entry: entry[1]):
+    for line, start, end, label in sorted(annotation_entries(path, recorded), key=lambda entry: entry[1]):
         frames = np.flatnonzero((times >= start) & (times < end))
         if not len(frames):
             raise GloveError(
@@ -34,7 +35,7 @@ def annotated(recording: Recording, path: Path, recorded: Path) -> Recording:
     return replace(recording, labels=labels.astype(str))
 
 
-def _entries(path: Path, recorded: Path) -> list[tuple[int, float, float, str]]:
+def annotation_entries(path: Path, recorded: Path) -> list[tuple[int, float, float, str]]:
     """With a header, the columns come in any order, and a column `file` lets recordings share the file."""
     lines = plain_text(file_bytes(path), str(path), None)[0].splitlines()
     separator = max(",;\t", key=next(filter(str.strip, lines), "").count)
@@ -58,5 +59,5 @@ def _entries(path: Path, recorded: Path) -> list[tuple[int, float, float, str]]:
             if not parts or parts in (
                 whole.parts[-len(parts) :] for whole in (recorded, recorded.with_suffix(""))
             ):
-                entries.append((line, start, end, entry["label"]))
+                entries.append((line, start, end, unguarded(entry["label"])))
     return entries

@@ -10,6 +10,7 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing, suggestion, warn
 from glovelearn.core.progress import progress
 from glovelearn.readers.contents import Contents, Take
+from glovelearn.readers.edits import edited_takes, edits_path
 from glovelearn.readers.folders import (
     all_files,
     match_pattern,
@@ -32,14 +33,14 @@ _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
 
 def load_dataset(options: DataOptions) -> Dataset:
     """Read the file or folder at `options.path`, with one warning for each kind of note."""
-    options = _with_public_format(options)
+    options = with_public_format(options)
     files = chosen_files(options)
     takes: list[Take] = []
     recordings = []
     with progress("Reading", len(files)) as advance:
         for path, tags in files.items():
             contents = read_contents(path, options)
-            takes += _tagged_takes(contents, tags, options)
+            takes += edited_takes(path, tagged_takes(contents, tags, options))
             recordings.append(contents.recording)
             advance(1)
     for note in condensed_warnings(recordings):
@@ -65,7 +66,7 @@ def chosen_files(options: DataOptions) -> dict[Path, Tags]:
     dict
         For each file, the label, subject, session and take as far as its path gives them.
     """
-    options = _with_public_format(options)
+    options = with_public_format(options)
     root = _root(options)
     found = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
     as_meant = FORMATS.get(options.format or "", FORMATS["table"]).path_tags
@@ -73,7 +74,10 @@ def chosen_files(options: DataOptions) -> dict[Path, Tags]:
         path: meant for path, tags in found.items() if (meant := as_meant(path, tags, options)) is not None
     }
     entries = list(files.items())
-    return dict(entries[index] for index in kept_rows(list(files.values()), options, final=False))
+    kept = set(kept_rows(list(files.values()), options, final=False))
+    if options.labels:  # an edit may have given a take one of these labels
+        kept |= {index for index, path in enumerate(files) if edits_path(path).exists()}
+    return dict(entries[index] for index in sorted(kept))
 
 
 def _root(options: DataOptions) -> Path:
@@ -85,7 +89,7 @@ def _root(options: DataOptions) -> Path:
     return root
 
 
-def _with_public_format(options: DataOptions) -> DataOptions:
+def with_public_format(options: DataOptions) -> DataOptions:
     """A public set brings its own pattern, so one of its files is asked which set it is."""
     if options.format or options.pattern or options.files or options.parts:
         return options
@@ -178,7 +182,7 @@ def _filter_key(value: str) -> str:
     return value.lstrip("0") or "0" if value.isdigit() else value
 
 
-def _tagged_takes(contents: Contents, from_path: Tags, options: DataOptions) -> list[Take]:
+def tagged_takes(contents: Contents, from_path: Tags, options: DataOptions) -> list[Take]:
     """A stated column wins over the path, and the path over a column that was only recognised."""
     source = contents.recording.source
     stated = [tag for tag in (*_FILTERS, "take") if getattr(options, f"{tag}_column") not in (None, "none")]

@@ -28,6 +28,14 @@ def plain_tag(cell: object) -> str:
     return text
 
 
+def checked_tag(text: str, what: str) -> str:
+    """A name that someone typed, as it will be read back. `what` it names is for the message."""
+    name = _evened(text)
+    if not name or len(name) > MAX_TAG or not name.replace("\u200c", "").replace("\u200d", "").isprintable():
+        raise GloveError(f"the name of a {what} needs 1 to {MAX_TAG} printable characters.")
+    return name
+
+
 def tag_column(table: Table, column: int, *, verbatim: bool = False) -> np.ndarray:
     cells = table.columns[column]
     starts = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1]]))

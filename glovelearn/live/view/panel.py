@@ -25,7 +25,7 @@ class Panel:
         )
         self._parts: Any = environment.get_template("panel.html").module
         self._groups, self._recent, self._recognising = (
-            _trace_groups(first.channels),
+            trace_groups(first.channels),
             first.cut(slice(0)),
             recognising,
         )
@@ -76,7 +76,7 @@ class Panel:
         return {"width": _WIDTH, "height": _HEIGHT, "lines": lines, "spans": spans, "scale": scale}
 
 
-def _trace_groups(channels: Sequence[Channel]) -> dict[str, list[int]]:
+def trace_groups(channels: Sequence[Channel]) -> dict[str, list[int]]:
     """Columns that share a scale, a few at a time."""
     alike: dict[str, list[int]] = {}
     for column, channel in enumerate(channels):
