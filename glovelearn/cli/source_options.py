@@ -11,11 +11,13 @@ import typer
 from glovelearn.cli.output import print_json, print_table
 
 SourceText = Annotated[
-    str,
+    list[str] | None,
     typer.Option(
         "--source",
         metavar="SOURCE",
-        help="A port such as /dev/ttyUSB0 or COM3, serial (the only port), stdin, replay:FILE or simulator.",
+        help="A port such as /dev/ttyUSB0 or COM3, ble:NAME, udp:HOST:PORT, tcp:HOST:PORT, osc:HOST:PORT,"
+        " lsl:NAME, stdin, replay:FILE or simulator; by default the only serial port."
+        " Repeat it to merge sources, as left=SOURCE and right=SOURCE.",
     ),
 ]
 Baud = Annotated[int, typer.Option(min=1, help="The serial port's speed.")]

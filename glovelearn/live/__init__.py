@@ -1,1 +1,1 @@
-"""Sources, the streaming recogniser, the recorder and the viewer."""
+"""Sources of frames, recognition as they come, outputs for events, the recorder and the viewer."""

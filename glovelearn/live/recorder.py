@@ -19,7 +19,7 @@ from glovelearn.live.plan import PlannedTake
 from glovelearn.live.sources.base import TICK_SECONDS, Source
 from glovelearn.live.sources.opening import open_source
 from glovelearn.live.sources.rate import with_clock
-from glovelearn.live.sources.text import StandardInput, unbuffered_input
+from glovelearn.live.sources.standard_input import unbuffered_input
 from glovelearn.readers.loading import read
 from glovelearn.readers.writing import write_recording
 from glovelearn.signals.clock import stretches
@@ -40,7 +40,7 @@ class _Ended(Exception):
     pass
 
 
-def open_for_recording(text: str, subject: str, **options: Any) -> Source:
+def open_for_recording(text: str | Sequence[str], subject: str, **options: Any) -> Source:
     """As `open_source`, but values are kept as they are sent."""
     if converting := sorted({"units", "scale"} & set(options)):
         raise GloveError(
@@ -54,7 +54,7 @@ def open_for_recording(text: str, subject: str, **options: Any) -> Source:
 
 def typed_lines(source: Source) -> Iterable[str]:
     """What the wearer types, unless standard input brings the frames."""
-    if isinstance(source, StandardInput):
+    if source.uses_standard_input:
         return ()
     if source.is_live and sys.stdin and sys.stdin.isatty():
         print(_KEYS, file=sys.stderr)

@@ -4,30 +4,61 @@ from collections.abc import Iterator
 from typing import Any
 
 from glovelearn.core.errors import warn
+from glovelearn.live.outputs.sending import Outputs
 from glovelearn.live.sources.base import Source
 from glovelearn.live.sources.rate import at_training_rate, with_clock
 from glovelearn.live.view.feed import View
 from glovelearn.pipeline.recogniser import Recogniser
-from glovelearn.pipeline.streaming import StreamingRecogniser
+from glovelearn.pipeline.streaming import Event, StreamingRecogniser
 
 
 def live_events(
-    model: Recogniser, source: Source, view: View | None = None, *, reject: bool = True
+    model: Recogniser,
+    source: Source,
+    view: View | None = None,
+    *,
+    reject: bool = True,
+    outputs: Outputs | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """The events of `predict --continuous`, each as soon as it is decided."""
+    """The events of `predict --continuous`, each as soon as it is decided.
+
+    Parameters
+    ----------
+    model, source
+        From `load_model` and `open_source`.
+    view
+        A page that shows the frames and events.
+    reject
+        If False, a movement that looks unknown gets the likeliest label.
+    outputs
+        From `open_outputs`. They get each event before it is yielded.
+    """
+
+    def announced(decided: list[Event]) -> list[dict[str, Any]]:
+        events = [event.as_dict(source.name) for event in decided]
+        if outputs is not None:
+            for event in events:
+                outputs.send(event)
+        return events
+
     stream, is_first = StreamingRecogniser(model, reject=reject), True
     for chunk in at_training_rate(source, model.rate_hz_) if model.rate_hz_ else source:
         if is_first and model.simulated_ and not chunk.simulated:
             warn("this model was trained on simulated data; do not expect it to know a real glove.")
         is_first = False
-        events = [event.as_dict(source.name) for event in stream.push(chunk)]
+        events = announced(stream.push(chunk))
         yield from events
+        if outputs is not None:
+            outputs.follow(chunk)
         if view is not None:
             view.show(chunk, events, source.summary())
-    yield from (event.as_dict(source.name) for event in stream.flush())
+    yield from announced(stream.flush())
 
 
-def watch(source: Source, view: View) -> None:
-    """Show the hand and its signals, with no model."""
+def watch(source: Source, view: View | None = None, *, outputs: Outputs | None = None) -> None:
+    """Show the hand and its signals, or send its poses, with no model."""
     for chunk in with_clock(source):
-        view.show(chunk, [], source.summary())
+        if outputs is not None:
+            outputs.follow(chunk)
+        if view is not None:
+            view.show(chunk, [], source.summary())

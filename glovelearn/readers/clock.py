@@ -31,6 +31,7 @@ class Clock:
     rate_hz: float | None
     may_restart: bool = False  # anywhere, as the file is to be cut there
     notes: list[str] = field(default_factory=list)
+    seconds_per_tick: float | None = None  # as stated or found; live streams go on with it
 
     def seconds(self, ticks: np.ndarray, seconds_per_tick: float | None) -> np.ndarray | None:
         """None if the column says nothing about time."""
@@ -48,7 +49,7 @@ class Clock:
         if not known.all() or steps.min() <= 0 or steps[0] > 100 * step:
             ticks = self._mended(np.where(known, ticks, np.nan), step)
             step = float(np.median(np.diff(ticks)[np.diff(ticks) > 0])) if np.ptp(ticks) else step
-        seconds_per_tick = seconds_per_tick or self._unit(ticks, step)
+        self.seconds_per_tick = seconds_per_tick = seconds_per_tick or self._unit(ticks, step)
         return None if seconds_per_tick is None else ticks * seconds_per_tick
 
     def _note(self, frames: np.ndarray, what: str) -> None:
@@ -59,11 +60,8 @@ class Clock:
         ticks = self._filled(ticks, step)
         steps = np.diff(ticks)
         back = (steps < 0) & ~self.new_take
-        fitting = [modulus for modulus in _MODULI if modulus > np.ptp(ticks)]
-        # A counter of microseconds that is printed in a larger unit wraps there too.
-        fitting += [2**32 / unit for unit in (1e3, 1e6) if 2**32 / unit > np.ptp(ticks)]
         jumps = np.zeros(len(steps))
-        for modulus in sorted(fitting)[:2]:
+        for modulus in counter_moduli(np.ptp(ticks)):
             wraps = back & (steps + modulus <= 5 * step) & (-steps > 5 * step)
             self._note(np.flatnonzero(wraps) + 1, f"the clock wraps at {modulus:,.0f}, and was unwrapped")
             jumps[wraps], back = modulus, back & ~wraps
@@ -166,6 +164,12 @@ class Clock:
                 "Correct it, or set data.time_column: none and data.rate_hz.",
             )
         return best
+
+
+def counter_moduli(span: float) -> list[float]:
+    """The two likeliest values at which a counter wraps whose ticks lie `span` apart."""
+    # A counter of microseconds that is printed in a larger unit wraps there too.
+    return sorted(modulus for modulus in (*_MODULI, 2**32 / 1e3, 2**32 / 1e6) if modulus > span)[:2]
 
 
 def _within(value: float, bounds: tuple[float, float]) -> bool:

@@ -70,7 +70,7 @@ def merged(parts: dict[str, Contents], source: str) -> Contents:
             for item in part.recording.channels
         ]
     values = np.hstack(
-        [item.values[shared] if item is base.recording else _at(item, times) for item in recordings]
+        [item.values[shared] if item is base.recording else values_at(item, times) for item in recordings]
     )
     tags: dict[str, np.ndarray] = {}
     for part in parts.values():
@@ -85,7 +85,7 @@ def merged(parts: dict[str, Contents], source: str) -> Contents:
     )
 
 
-def _at(recording: Recording, times: np.ndarray) -> np.ndarray:
+def values_at(recording: Recording, times: np.ndarray) -> np.ndarray:
     """Linear between frames, slerp for quaternions, and NaN inside long gaps."""
     if len(recording) == 1:
         return recording.values.repeat(len(times), axis=0)

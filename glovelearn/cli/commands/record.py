@@ -9,7 +9,7 @@ from glovelearn.cli.source_options import Baud, ListPorts, Rate, SourceText, Spe
 
 def record(
     gestures: Annotated[list[str] | None, typer.Argument(help="The gestures' names.")] = None,
-    source: SourceText = "serial",
+    source: SourceText = None,
     out: Annotated[Path, typer.Option(help="The folder of recordings.")] = Path("recordings"),
     subject: Annotated[str, typer.Option(help="Who wears the glove.")] = "s01",
     session: Annotated[str | None, typer.Option(help="A name for this time that it is put on.")] = None,
@@ -37,7 +37,8 @@ def record(
 
     check_choice("kind", kind, ("dynamic", "static"))
     checked_kind: Any = kind
-    frames = open_for_recording(source, subject, baud=baud, speed=speed, **stated_options(overrides, rate))
+    reading = stated_options(overrides, rate)
+    frames = open_for_recording(source or "serial", subject, baud=baud, speed=speed, **reading)
     plan = plan_takes(frames.gestures(gestures or [], checked_kind), out, subject, session, takes)
     recorder = Recorder(
         frames, seconds=seconds, countdown=countdown, kind=checked_kind, keys=typed_lines(frames)

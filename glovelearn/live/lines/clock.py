@@ -2,11 +2,12 @@
 
 from typing import Generic, TypeVar
 
+from glovelearn.readers.clock import counter_moduli
+
 Frame = TypeVar("Frame")
 
 _ODD_STEP, _CUT_STEP = 5, 100  # in periods
 _MOST_SHARING = 2000  # frames with one stamp, before the clock counts as stopped
-_MODULI = (2**16, 2**24, 2**31, 2**32)
 
 
 class StreamClock(Generic[Frame]):
@@ -57,7 +58,8 @@ class StreamClock(Generic[Frame]):
         if last is not None and (stamp != last or len(self._sharing) >= _MOST_SHARING):
             step = stamp - last
             if step < -_ODD_STEP * self._step or step == 0:
-                wraps = [step + size for size in _MODULI if 0 < step + size <= _ODD_STEP * self._step]
+                unwrapped = (step + modulus for modulus in counter_moduli(-step))
+                wraps = [forward for forward in unwrapped if 0 < forward <= _ODD_STEP * self._step]
                 step = wraps[0] if wraps else self._step * max(1, len(self._sharing)) + self._pause
             spacing = step / max(1, len(self._sharing))
             settled = self._spaced(spacing if 0 < spacing <= 3 * self._step else self._step)

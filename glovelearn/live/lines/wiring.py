@@ -22,6 +22,9 @@ from glovelearn.readers.tables.text_table import tab_separated, text_table
 from glovelearn.readers.unnamed import with_names
 
 _CLOCK_COLUMNS = {"chunk_log": -3, "shimmer": 0}  # of the formats that name bare columns themselves
+_COUNTING_SHARE = 0.4  # of a packet counter's steps are one, even on a bad link
+_RISING_SHARE = 0.9
+_OVERTAKEN_LINES = 5
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Wiring:
     sensors: list[str]  # the ids that take turns, one line each
     simulated: bool
     own_file: bool  # whose times stand as they are
+    counter_column: int | None  # a packet counter
 
 
 def find_wiring(
@@ -93,6 +97,7 @@ def find_wiring(
         raise GloveError(
             "has several time columns.", source, "Send one, or play a file with --source replay:FILE."
         )
+    unused_clock = roles.get("time") if time_column is None else None
     period = 1 / (ones.rate_hz or 1.0)
     return Wiring(
         ones.channels,
@@ -105,7 +110,18 @@ def find_wiring(
         sensors,
         ones.simulated,
         is_own(title),
+        _counter_column(table, {*(positions % shape.width).tolist(), *roles.values()} - {unused_clock}),
     )
+
+
+def _counter_column(table: Table, used: set[int | None]) -> int | None:
+    """A column that means nothing else and counts in ones."""
+    for column in range(len(table.names)):
+        if column not in used and not table.is_text(column):
+            steps = np.diff(table.columns[column])
+            if len(steps) and np.mean(steps == 1) >= _COUNTING_SHARE:
+                return column
+    return None
 
 
 def _named(table: Table, options: ReadOptions, expected: Sequence[Channel]) -> tuple[list[str], ReadOptions]:
@@ -117,12 +133,14 @@ def _named(table: Table, options: ReadOptions, expected: Sequence[Channel]) -> t
         return table.names, options
     numbers = [column for column in range(len(table.names)) if not table.is_text(column)]
     names = {column: f"column {column}" for column in range(len(table.names))}
-    if len(numbers) == len(expected) + 1:
-        for column in (numbers[0], numbers[-1]):
-            if np.sum(np.diff(table.columns[column]) > 0) >= 0.9 * (len(table.lines) - 1):
-                names[column] = "time"
-                numbers.remove(column)
-                break
+    extra = len(numbers) - len(expected)
+    if extra in (1, 2):
+        outer = dict.fromkeys([*numbers[:extra], *numbers[-extra:]])
+        rising = [column for column in outer if _rises(table.columns[column])][:extra]
+        # Of two, the clock takes the longer steps.
+        rising.sort(key=lambda column: np.median(np.diff(table.columns[column])) == 1)
+        names |= dict(zip(rising, ("time", "packet"), strict=False))
+        numbers = [column for column in numbers if column not in rising]
     wanted = [channel.name for channel in expected]
     if len(numbers) != len(wanted):
         raise GloveError(
@@ -134,6 +152,12 @@ def _named(table: Table, options: ReadOptions, expected: Sequence[Channel]) -> t
     names |= dict(zip(numbers, wanted, strict=True))
     warn(f"{table.source}: the lines have no header, so they were read as {listing(names.values(), 6)}.")
     return list(names.values()), options.model_copy(update={"time_column": None})
+
+
+def _rises(values: np.ndarray) -> bool:
+    """From line to line, or else over a few lines, since packets may overtake each other."""
+    lags = [1, _OVERTAKEN_LINES] if len(values) > 2 * _OVERTAKEN_LINES else [1]
+    return any(np.sum(values[lag:] > values[:-lag]) >= _RISING_SHARE * (len(values) - lag) for lag in lags)
 
 
 def _usual_ids(rows: list[list[str]], column: int) -> list[str]:
@@ -160,6 +184,4 @@ def _clock_of(
             warn(f"{table.source}: {note}")
     if seconds is None or table.is_text(column):
         return None if seconds is None else column, None
-    # The reader has mended some times, but its unit is a power of a thousand.
-    ratios = np.abs(seconds[ticks != 0] / ticks[ticks != 0])
-    return column, stated_tick or float(f"1e{3 * round(np.log10(np.nanmedian(ratios)) / 3)}")
+    return column, clock.seconds_per_tick or stated_tick or 1.0

@@ -1,1 +1,1 @@
-"""Where frames come from: a serial port, standard input, a file or the simulator."""
+"""Where frames come from. `opening.SOURCES` lists the kinds."""

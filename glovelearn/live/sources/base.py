@@ -2,11 +2,14 @@
 
 import time
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
 from glovelearn.core.dataset import Kind
 from glovelearn.core.recording import Recording
+from glovelearn.live.counts import Counts
+from glovelearn.live.sources.settings import SourceSettings
 
 TICK_SECONDS = 0.1  # how soon a stop is noticed
 _FRAMES_AT_FULL_SPEED = 256
@@ -15,17 +18,31 @@ _UNTIMED_RATE_HZ = 50.0
 
 
 class Source:
-    """Iterate over it once, for `Recording` chunks that follow each other on one clock."""
+    """Iterate over it once, for `Recording` chunks that follow each other on one clock.
+
+    A new kind of source writes `open` and `_chunks`, and gets a line in `opening.SOURCES`.
+    """
 
     # Whether frames come as they are measured, so that their arrival tells the rate.
     is_live = False
     acts_on_cues = False
+    uses_standard_input = False
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.frames = self.skipped_lines = self.reconnections = 0
+        self.frames = self.reconnections = 0
+        self.counts = Counts()
         self.stopped = False  # by `stop`, rather than by running out
         self._over = False
+
+    @classmethod
+    def open(cls, address: str, settings: SourceSettings) -> Self:
+        """`address` is what follows the colon in `--source KIND:ADDRESS`, and may be empty."""
+        raise NotImplementedError
+
+    @property
+    def skipped_lines(self) -> int:
+        return self.counts.skipped
 
     def __iter__(self) -> Iterator[Recording]:
         try:
@@ -34,6 +51,9 @@ class Source:
                 yield chunk
         finally:
             self._over = True
+
+    def close(self) -> None:
+        """Free the port of a source that will not be read after all. One that is read frees it at its end."""
 
     def _chunks(self) -> Iterator[Recording]:
         raise NotImplementedError
@@ -50,9 +70,12 @@ class Source:
         """The take so named starts in `countdown` seconds. Only a simulated wearer needs to be told."""
 
     def summary(self) -> str:
+        counts = self.counts
+        faults = {"lost": counts.lost, "repeated": counts.repeated, "reordered": counts.reordered}
+        listed = "".join(f" frames {fault}: {count:,};" for fault, count in faults.items() if count)
         return (
             f"{self.name}: frames read: {self.frames:,}; lines skipped: {self.skipped_lines:,};"
-            f" reconnections: {self.reconnections}."
+            f"{listed} reconnections: {self.reconnections}."
         )
 
     def _played(

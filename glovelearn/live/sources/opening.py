@@ -1,24 +1,35 @@
 """From the text after `--source` to a source."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
-from glovelearn.core.errors import GloveError
-from glovelearn.core.settings import validated
+from glovelearn.core.errors import GloveError, listing
 from glovelearn.live.sources.base import Source
-from glovelearn.live.sources.replay import Replay
-from glovelearn.live.sources.serial_port import SerialPort, only_port
-from glovelearn.live.sources.text import StandardInput
-from glovelearn.readers.options import ReadOptions
+from glovelearn.live.sources.merged import Merged, settings_of_part
+from glovelearn.live.sources.settings import DEFAULT_BAUD, SourceSettings
 
-DEFAULT_BAUD = 115_200
+# The word before the colon -> a subclass of `Source`, which is imported when it is used.
+SOURCES = {
+    "serial": "glovelearn.live.sources.serial_port:SerialPort",
+    "ble": "glovelearn.live.sources.ble:BluetoothUart",
+    "udp": "glovelearn.live.sources.udp:UdpSource",
+    "tcp": "glovelearn.live.sources.tcp:TcpClient",
+    "tcp-listen": "glovelearn.live.sources.tcp:TcpServer",
+    "osc": "glovelearn.live.sources.osc:OscSource",
+    "lsl": "glovelearn.live.sources.lsl:LslSource",
+    "stdin": "glovelearn.live.sources.standard_input:StandardInput",
+    "replay": "glovelearn.live.sources.replay:Replay",
+    "simulator": "glovelearn.live.sources.simulated:Simulator",
+}
 _SPELLINGS = {"-": "stdin", "sim": "simulator", "simulate": "simulator", "simulated": "simulator"}
-_CHOICES = "Choose from: a port such as /dev/ttyUSB0 or COM3, serial, stdin, replay:FILE, simulator."
+_NAMED = re.compile(r"([^\W\d]\w*)=(.+)", re.DOTALL)
 
 
 def open_source(
-    text: str,
+    text: str | Sequence[str],
     model: Any = None,
     *,
     baud: int = DEFAULT_BAUD,
@@ -26,50 +37,59 @@ def open_source(
     subject: str | None = None,
     **reading: Any,
 ) -> Source:
-    """A port's name, `serial`, `stdin`, `replay:FILE` or `simulator[:KEY=VALUE,...]`.
+    """Open a glove, a file or the simulator.
 
-    Lines and files are read as the training files of `model` were, but for the `data` keys in `reading`.
-    A file or the simulator plays at `speed` times real time, or else at once; `subject` is whom it simulates.
+    Parameters
+    ----------
+    text
+        A port's name, or `KIND[:ADDRESS]` with a kind from `SOURCES`, such as `udp:9000`. Several are merged.
+        `left=udp:9000` puts `left_` before the names of that source's channels.
+    model
+        A `Recogniser`. Lines and files are read as its training files were.
+    baud
+        The speed of a serial port.
+    speed
+        A file or the simulator plays at so many times real time, or else at once.
+    subject
+        Whom the simulator plays.
+    **reading
+        Keys of the config's `data` section, which replace the model's.
     """
-    scheme, _, rest = text.partition(":")
-    scheme = _SPELLINGS.get(scheme, scheme)
-    if scheme == "simulator":
-        from glovelearn.live.sources.simulated import Simulator
-
-        given = {"subject": subject, "rate_hz": reading.pop("rate_hz", None)}
-        if reading:
-            raise GloveError("the simulator has no lines to read.", "--set", "Write simulator:KEY=VALUE.")
-        return Simulator(
-            {key: value for key, value in given.items() if value} | _settings(rest), speed, model
-        )
-    reading = _merged((model and model.reading) or {}, reading)
-    if scheme == "replay":
-        if not rest:
-            raise GloveError("the file is missing.", "--source replay", "Write replay:FILE.")
-        return Replay(rest, reading, speed, model and model.rate_hz_)
-    options, expected = validated(ReadOptions, reading), model.channels_ if model else ()
-    if scheme == "stdin" and not rest:
-        return StandardInput(options, expected)
-    if scheme == "serial":
-        return SerialPort(rest or only_port(), baud, options, expected)
-    if Path(text).is_file():
-        raise GloveError("is a file, not a port.", text, f"Write --source replay:{text}")
-    if not re.search(r"[/\\]|^COM\d+$", text, re.IGNORECASE) and not Path(text).exists():
-        raise GloveError(f"unknown source {text!r}.", fix=_CHOICES)
-    return SerialPort(text, baud, options, expected)
+    expected, trained = (tuple(model.channels_), model.reading or {}) if model else ((), {})
+    settings = SourceSettings(model, expected, trained, reading, baud, speed, subject)
+    parts = [_split_name(part) for part in ([text] if isinstance(text, str) else text)]
+    if not parts:
+        raise GloveError("no source is named.", fix=_choices())
+    if len(parts) == 1 and not parts[0][0]:
+        return _open_one(parts[0][1], settings)
+    opened: list[tuple[str, Source]] = []
+    try:
+        for name, part in parts:
+            opened.append((name, _open_one(part, settings_of_part(settings, name))))
+        return Merged(opened, settings)
+    except BaseException:
+        for _, source in opened:
+            source.close()
+        raise
 
 
-def _merged(trained: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """A unit that is given for one quantity leaves the model's units of the others as they are."""
-    both = {key for key in given if isinstance(given[key], dict) and key in trained}
-    return trained | given | {key: trained[key] | given[key] for key in both}
+def _split_name(text: str) -> tuple[str, str]:
+    match = _NAMED.fullmatch(text)
+    return (match[1], match[2]) if match and not Path(text).exists() else ("", text)
 
 
-def _settings(text: str) -> dict[str, Any]:
-    from glovelearn.study.overrides import parse_override
+def _open_one(text: str, settings: SourceSettings) -> Source:
+    kind, _, address = text.partition(":")
+    kind = _SPELLINGS.get(kind, kind)
+    if kind not in SOURCES:
+        if Path(text).is_file():
+            raise GloveError("is a file, not a port.", text, f"Write --source replay:{text}")
+        is_port = re.search(r"[/\\]|^COM\d+$", text, re.IGNORECASE) and "://" not in text
+        if not is_port and not (text and Path(text).exists()):
+            raise GloveError(f"unknown source {text!r}.", fix=_choices())
+        kind, address = "serial", text
+    return resolve_name(SOURCES[kind]).open(address, settings)
 
-    if text and not all("=" in pair for pair in text.split(",")):
-        raise GloveError(
-            "expected KEY=VALUE.", f"simulator:{text}", "For example: simulator:gestures=swipes,layout=wrist"
-        )
-    return dict(parse_override(pair) for pair in text.split(",") if pair)
+
+def _choices() -> str:
+    return f"Choose from: a port such as /dev/ttyUSB0 or COM3, {listing(SOURCES, 40)}."

@@ -3,15 +3,23 @@
 import errno
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Self
 
-from glovelearn.core.errors import GloveError, import_extra, listing, warn
+from glovelearn.core.errors import GloveError, import_extra, listing
 from glovelearn.core.recording import Channel
 from glovelearn.live.sources.base import TICK_SECONDS
-from glovelearn.live.sources.text import TextSource
+from glovelearn.live.sources.reconnecting import ReconnectingSource
+from glovelearn.live.sources.settings import SourceSettings
 from glovelearn.readers.options import ReadOptions
 
-_RETRY_SECONDS = 0.25
+try:
+    import termios
+
+    # pyserial lets termios.error through when a device vanishes as it is set up, and that is no OSError.
+    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, termios.error)
+except ImportError:  # Windows
+    _PORT_ERRORS = (OSError,)
+
 _GATHERING_SECONDS = 0.002  # else a fast consumer would be handed the bytes one by one
 
 
@@ -36,7 +44,9 @@ def only_port() -> str:
     return ports[0]
 
 
-class SerialPort(TextSource):
+class SerialPort(ReconnectingSource):
+    link_errors = _PORT_ERRORS
+
     def __init__(self, port: str, baud: int, options: ReadOptions, expected: Sequence[Channel]) -> None:
         super().__init__(port, options, expected)
         self.silence_fix = f"Check that the glove sends at {baud} baud, or pass --baud."
@@ -45,42 +55,33 @@ class SerialPort(TextSource):
         self._serial_number = known.get(port)
         try:
             self._port = self._opened(port)
-        except (OSError, ValueError, OverflowError) as error:
+        except (*_PORT_ERRORS, ValueError, OverflowError) as error:
             raise _not_opened(error, port, list(known)) from error
+
+    @classmethod
+    def open(cls, address: str, settings: SourceSettings) -> Self:
+        return cls(address or only_port(), settings.baud, settings.options, settings.expected)
+
+    def close(self) -> None:
+        self._port.close()
 
     def _opened(self, port: str) -> Any:
         return self._serial.Serial(port, self._baud, timeout=TICK_SECONDS, exclusive=True)
 
-    def _blocks(self) -> Iterator[bytes | float]:
-        while True:
-            try:
-                with self._port as port:
-                    while not self._over:
-                        yield port.read(max(1, port.in_waiting))
-                        time.sleep(_GATHERING_SECONDS)
-                return
-            except OSError:
-                lost = time.monotonic()
-            warn(
-                f"{self.name}: the connection was lost at {time.strftime('%X')}. Waiting for it to come back."
-            )
-            while not self._reopen():
-                time.sleep(_RETRY_SECONDS)
-                if self._over:
-                    return
-            warn(f"{self.name}: connected again at {time.strftime('%X')}.")
-            yield time.monotonic() - lost
+    def _read(self) -> Iterator[bytes]:
+        with self._port as port:
+            while not self._over:
+                yield port.read(max(1, port.in_waiting))
+                time.sleep(_GATHERING_SECONDS)
 
-    def _reopen(self) -> bool:
+    def _reconnect(self) -> bool:
         """A USB device that is plugged in again may get another name, but keeps its serial number."""
         names = [self.name]
         if self._serial_number:
             names = [item["port"] for item in list_ports() if item["serial_number"] == self._serial_number]
-        try:
+        if names:
             self._port = self._opened(self.name if self.name in names else names[0])
-        except (OSError, IndexError):
-            return False
-        return True
+        return bool(names)
 
 
 def _not_opened(error: Exception, port: str, ports: list[str]) -> GloveError:
@@ -94,5 +95,5 @@ def _not_opened(error: Exception, port: str, ports: list[str]) -> GloveError:
         if code == errno.ENOENT
         else f"could not be opened as a serial port ({error}).",
         port,
-        f"The ports are: {listing(ports) or 'none'}. Other sources are stdin, replay:FILE and simulator.",
+        f"The ports are: {listing(ports) or 'none'}. docs/live.md lists the other sources.",
     )

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
 from glovelearn.hand.layout import packaged_layouts
 from glovelearn.live.sources.base import Source
+from glovelearn.live.sources.settings import SourceSettings
 from glovelearn.simulator.datasets import (
     SimulationOptions,
     check_size,
@@ -27,6 +28,7 @@ from glovelearn.simulator.glove import Level
 from glovelearn.simulator.motion import Motion
 from glovelearn.simulator.postures import NUMBERS
 from glovelearn.simulator.streams import MAX_STREAM_VALUES, gesture_stream
+from glovelearn.study.overrides import parse_override
 
 _GESTURES = {name: gesture for gestures in GESTURE_SETS.values() for name, gesture in gestures.items()}
 _REACTION_SECONDS = (0.2, 0.4)
@@ -55,6 +57,18 @@ class Simulator(Source):
         self._clock = 0.0
         number = re.fullmatch(r"s?0*([1-9]\d{0,5})", settings.subject)
         self._subject = int(number[1]) - 1 if number else zlib.crc32(settings.subject.encode())
+
+    @classmethod
+    def open(cls, address: str, settings: SourceSettings) -> Self:
+        if set(settings.stated) - {"rate_hz"}:
+            raise GloveError("the simulator has no lines to read.", "--set", "Write simulator:KEY=VALUE.")
+        pairs = address.split(",") if address else []
+        if not all("=" in pair for pair in pairs):
+            fix = "For example: simulator:gestures=swipes,layout=wrist"
+            raise GloveError("expected KEY=VALUE.", f"simulator:{address}", fix)
+        options = {"subject": settings.subject, "rate_hz": settings.stated.get("rate_hz")}
+        given = {key: value for key, value in options.items() if value}
+        return cls(given | dict(map(parse_override, pairs)), settings.speed, settings.model)
 
     def gestures(self, named: list[str], kind: Kind) -> list[str]:
         known = list(NUMBERS if kind == "static" else _GESTURES)

@@ -15,8 +15,8 @@ from typing import Any, Self
 from glovelearn.core.errors import GloveError, import_extra, warn
 from glovelearn.core.recording import Recording
 from glovelearn.hand.layout import load_layout
+from glovelearn.live.addresses import LOOPBACK
 
-LOOPBACK = "127.0.0.1"
 _MOST_WAITING = 256
 
 
@@ -52,16 +52,14 @@ class View:
         host: str = LOOPBACK,
         port: int = 8080,
     ) -> None:
-        from glovelearn.orientation.calibration.model import load_calibration
-        from glovelearn.orientation.calibration.step import Calibrate
+        from glovelearn.live.view.pose import calibration_for
 
         if find_spec("viser") is None:
             import_extra("viser", "live")
         if layout is not None:
             load_layout(layout)
         _check_address(host)
-        own = [step for step in (model.steps_[:1] if model else ()) if isinstance(step, Calibrate)]
-        corrections = load_calibration(calibration) if calibration else next(iter(own), None)
+        corrections = calibration_for(model, calibration)
         rate_hz = (model and model.rate_hz_) or 50.0
         self._settings = ViewSettings(host, port, layout, corrections, model is not None, rate_hz)
         self._waiting: deque[Update] = deque(maxlen=_MOST_WAITING)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +15,27 @@ from glovelearn.core.step import Stream, in_fitted_order
 from glovelearn.hand import skeleton
 from glovelearn.hand.angles import angle_channels, joint_angles, joint_frames
 from glovelearn.hand.layout import Layout, Sensor, load_layout, packaged_layouts
-from glovelearn.orientation.calibration.model import Calibration
+from glovelearn.orientation.calibration.model import Calibration, load_calibration
 from glovelearn.orientation.calibration.step import Calibrate
 from glovelearn.orientation.fusion.step import Fuse
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
 
 _FULL_BEND = np.radians([100, 220, 220, 220, 220])
 _DIGIT_WORDS = ("thumb", "index|pointer", "middle", "ring", "little|pink")
+_DIGITS = ("thumb", "index", "middle", "ring", "little")
+_DECIMALS = 5  # far finer than any glove, and it keeps a datagram short
 
 
 @dataclass(frozen=True)
 class Pose:
     orientations: dict[int, np.ndarray]  # of every segment, by its row in the skeleton
     angles: dict[str, dict[str, float]]  # joint -> flexion and spread, in degrees
+
+
+def calibration_for(model: Any, file: str | Path | None) -> Calibration | Calibrate | None:
+    """What corrects raw readings: the `file` from `calibrate`, or else the model's own first step."""
+    own = [step for step in (model.steps_[:1] if model else ()) if isinstance(step, Calibrate)]
+    return load_calibration(file) if file else next(iter(own), None)
 
 
 class PoseTracker:
@@ -56,9 +66,15 @@ class PoseTracker:
         self._lowest, self._highest = np.full(len(self._flex), np.inf), np.full(len(self._flex), -np.inf)
         self._latest_flex = np.zeros(len(self._flex))
         self._sensors: dict[str, np.ndarray] = {}
+        self._angle_columns = {
+            item.name: column
+            for column, item in enumerate(channels)
+            if (item.quantity, item.unit) == ("angle", "rad")
+        }
+        self._own_angles: dict[str, float] = {}
         if self._flex:
-            self.notes.append("Flex sensors are drawn within the range seen so far: open and close the hand.")
-        elif not own and not raw:
+            self.notes.append("Flex sensors are scaled to the range seen so far: open and close the hand.")
+        elif not own and not raw and not self._angle_columns:
             self.notes.append(
                 "No channel is known as an orientation, IMU or flex sensor, so the hand is still."
             )
@@ -67,7 +83,8 @@ class PoseTracker:
         flex = chunk.values[:, list(self._flex.values())]
         self._lowest = np.fmin(self._lowest, np.fmin.reduce(flex))
         self._highest = np.fmax(self._highest, np.fmax.reduce(flex))
-        self._latest_flex = flex[-1]
+        self._latest_flex = np.where(np.isnan(flex[-1]), self._latest_flex, flex[-1])
+        self._own_angles = {name: chunk.values[-1, column] for name, column in self._angle_columns.items()}
         try:
             chunk = self._fused(chunk) if self._fusing else chunk
         except GloveError as error:
@@ -96,26 +113,48 @@ class PoseTracker:
             for name, turn in self._sensors.items()
         } or {skeleton.PALM: rotations.IDENTITY}
         unbent = skeleton.completed(known, left=left)
-        with np.errstate(invalid="ignore"):
-            shares = np.nan_to_num((self._latest_flex - self._lowest) / (self._highest - self._lowest))
-        for digit, share in zip(self._flex, shares, strict=True):
+        for digit, share in self._bends().items():
             tip = skeleton.THUMB + 3 * digit + 2
             bend = rotations.from_euler(np.array([0.0, share * _FULL_BEND[digit], 0.0]))
             known.setdefault(tip, rotations.multiply(unbent[tip], bend))
-        return Pose(skeleton.completed(known, left=left), self._angles())
+        angles: dict[str, dict[str, float]] = {}
+        for channel, value in self._angles().items():
+            angles.setdefault(channel.sensor, {})[channel.axis] = float(np.degrees(value))
+        return Pose(skeleton.completed(known, left=left), angles)
 
-    def _angles(self) -> dict[str, dict[str, float]]:
+    def measured(self) -> dict[str, dict[str, Any]]:
+        """Only what the sensors tell, as plain numbers: `orientations` of the sensors (wxyz, sensor to
+        east-north-up), `angles` of the joints (rad), and `bends` of the flex sensors (0 to 1).
+        """
+        angles = self._own_angles | {channel.name: value for channel, value in self._angles().items()}
+        groups: dict[str, dict[str, Any]] = {
+            "orientations": {name or "palm": turn for name, turn in self._sensors.items()},
+            "angles": angles,
+            "bends": {_DIGITS[digit]: share for digit, share in sorted(self._bends().items())},
+        }
+        return {
+            group: {
+                name: np.round(value, _DECIMALS).tolist()
+                for name, value in values.items()
+                if np.isfinite(value).all()
+            }
+            for group, values in groups.items()
+        }
+
+    def _bends(self) -> dict[int, float]:
+        span = self._highest - self._lowest
+        shares = np.divide(self._latest_flex - self._lowest, span, out=np.zeros(len(span)), where=span > 0)
+        return dict(zip(self._flex, shares.clip(0, 1).tolist(), strict=True))
+
+    def _angles(self) -> dict[Channel, float]:
         joints = [
             item for item in joint_frames(self.layout) if {item.parent, item.child} <= set(self._sensors)
         ]
         if not joints:
             return {}
         frames = {name: turn[None] for name, turn in self._sensors.items()}
-        degrees = np.degrees(joint_angles(joints, frames, left=self.layout.left)[0])
-        angles: dict[str, dict[str, float]] = {}
-        for channel, value in zip(angle_channels(joints), degrees.tolist(), strict=True):
-            angles.setdefault(channel.sensor, {})[channel.axis] = value
-        return angles
+        radians = joint_angles(joints, frames, left=self.layout.left)[0]
+        return dict(zip(angle_channels(joints), radians.tolist(), strict=True))
 
 
 def _likeliest_layout(sensors: set[str]) -> str | None:

@@ -1,0 +1,1 @@
+"""Where events and poses go. `opening.OUTPUTS` lists the kinds."""
