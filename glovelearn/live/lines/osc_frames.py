@@ -104,7 +104,7 @@ def _rises(messages: list[Message], place: int) -> bool:
 
 
 def _names(widths: dict[str, int]) -> list[str]:
-    """`/glove/acc` with three values as acc_x, acc_y, acc_z, and `/glove/flex` as flex_1, flex_2 and so on."""
+    """`/glove/acc` with three values as acc_x, acc_y, acc_z, and `/glove/flex` as flex_1, flex_2, ..."""
     paths = [address.strip("/").split("/") for address in widths]
     while all(len(path) > 1 and path[0] == paths[0][0] and not path[1].isdigit() for path in paths):
         if recognised([f"{paths[0][0]}_x"])[0].quantity:

@@ -1,4 +1,4 @@
-"""Numbers that did not come as text, written as lines, so that one decoder gives all sources their meaning."""
+"""Numbers that did not come as text, written as lines, so that one decoder serves all sources."""
 
 from collections.abc import Iterable
 

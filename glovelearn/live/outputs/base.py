@@ -14,8 +14,8 @@ PoseMessage = dict[str, Any]
 class Output:
     """A receiver of events. A new kind writes `open` and `send_event`, and gets a line in `opening.OUTPUTS`.
 
-    The sending methods run in a thread of their own, so they may block. After an `OSError` an event is offered
-    again, so raise that only when nothing was sent.
+    The sending methods run in a thread of their own, so they may block. After an `OSError` an event is
+    offered again, so raise that only when nothing was sent.
     """
 
     takes_poses = False  # whether it has `send_pose`

@@ -57,7 +57,7 @@ class MqttOutput(Output):
         self._client.loop_stop()
 
     def _publish(self, topic: str, message: dict[str, Any], service: int) -> Any:
-        # paho would keep messages for as long as the broker is away, and then send gestures that are long past.
+        # paho would keep messages while the broker is away, and then send gestures that are long past.
         if not self._client.is_connected():
             raise ConnectionError(self._trouble)
         return self._client.publish(topic, as_json(message), service)

@@ -93,7 +93,7 @@ class BluetoothUart(ReconnectingSource):
             raise GloveError(
                 "no such device was heard.",
                 f"ble:{wanted}",
-                "Switch the glove on, and disconnect it from other programs. --source ble looks for any glove.",
+                "Switch the glove on, and disconnect it from other programs. Plain ble finds any glove.",
             )
         await self._connect(device)
         return device

@@ -87,7 +87,7 @@ class LslSource(ReconnectingSource):
         raise GloveError(
             "several streams fit." if fitting else "no such stream of numbers was found.",
             f"lsl:{wanted}".rstrip(":"),
-            f"Write lsl:NAME. The streams are: {names}. Other computers are searched only with an lsl_api.cfg.",
+            f"Write lsl:NAME. The streams are: {names}. For other computers, write an lsl_api.cfg.",
         )
 
     def _connect(self, stream: Any) -> list[str]:
