@@ -57,9 +57,10 @@ def listing(names: Iterable[object], most: int = 12) -> str:
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """A fix for a misspelt name: the nearest valid one, or else all of them."""
     valid = sorted(choices)
-    nearest = difflib.get_close_matches(str(word).lower(), valid, n=1)
+    spelling_of = {choice.lower(): choice for choice in valid}
+    nearest = difflib.get_close_matches(str(word).lower(), spelling_of, n=1)
     if nearest:
-        return f"Did you mean {nearest[0]!r}?"
+        return f"Did you mean {spelling_of[nearest[0]]!r}?"
     return f"Choose from: {listing(valid, 40)}." if valid else "Remove it."
 
 

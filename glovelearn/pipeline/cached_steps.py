@@ -36,7 +36,7 @@ def through_steps(steps: Sequence[Any], samples: Samples, y: Any = None, *, fit:
 
 
 def _key_after(step: Any, key: str) -> str | None:
-    """By all that the step has learned or read from files; None for one that a model file cannot hold."""
+    """By all that the step has learned or read; None for another package's, whose code may change."""
     start = clock()
     arrays: list[np.ndarray] = []
     try:

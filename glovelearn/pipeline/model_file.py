@@ -6,19 +6,20 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from glovelearn import __version__
-from glovelearn.core.errors import GloveError
+from glovelearn.core.errors import GloveError, held_warnings, listing
 from glovelearn.core.files import atomic_file
+from glovelearn.pipeline import migrations
 from glovelearn.pipeline.recogniser import Recogniser
-from glovelearn.pipeline.state import UnknownPartError, decode, encode
+from glovelearn.pipeline.state import Decoder, MissingPluginError, UnknownPartError, encode
 
 FORMAT = "glovelearn-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = migrations.latest_version()
 
 MAX_ENTRIES = 20_000
 MAX_JSON_BYTES = 32 * 2**20
@@ -47,11 +48,15 @@ def write_model(recogniser: Recogniser, file: BinaryIO) -> None:
         )
     check_is_fitted(recogniser, "model_")
     arrays: list[np.ndarray] = []
+    plugins: list[str] = []
+    state = encode(recogniser, arrays, plugins)
+    if plugins:
+        _check_round_trip(recogniser, state, arrays, plugins)
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
-        "recogniser": encode(recogniser, arrays),
+        "recogniser": state,
     }
     # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
     with zipfile.ZipFile(file, "w") as archive:
@@ -59,6 +64,26 @@ def write_model(recogniser: Recogniser, file: BinaryIO) -> None:
         for index, array in enumerate(arrays):
             with archive.open(zipfile.ZipInfo(f"arrays/{index}.npy"), "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, array, allow_pickle=False)
+
+
+def _check_round_trip(
+    recogniser: Recogniser, state: Any, arrays: list[np.ndarray], plugins: list[str]
+) -> None:
+    """Another package's part may keep what it learned where the file does not look."""
+    with held_warnings():
+        expected = recogniser.predict_proba(recogniser.examples_)
+        try:
+            rebuilt = Decoder(arrays.__getitem__, FORMAT_VERSION).decode(state)
+            if np.allclose(rebuilt.predict_proba(recogniser.examples_), expected, equal_nan=True):
+                return
+            outcome = "would answer differently"
+        except Exception as error:  # It runs the other package's code.
+            outcome = f"would fail ({type(error).__name__}: {error})"
+    raise GloveError(
+        f"the model was not saved, because it {outcome} once it was opened again.",
+        listing(dict.fromkeys(plugins)),
+        "Keep all that is learned in attributes whose names end in `_` and do not start with one.",
+    )
 
 
 def load_model(path: str | Path) -> Recogniser:
@@ -74,6 +99,13 @@ def load_model(path: str | Path) -> Recogniser:
             return _read(archive, path)
     except GloveError:
         raise
+    except MissingPluginError as error:
+        package, part = error.args
+        raise GloveError(
+            f"uses {part!r} from the package {package}, which is not installed or no longer registers it.",
+            path,
+            "Install that package from a source that you trust.",
+        ) from error
     except UnknownPartError as error:
         raise GloveError(f"uses {error}, which glovelearn {__version__} lacks.", path, _UPGRADE) from error
     except _DAMAGE as error:
@@ -109,11 +141,18 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Recogniser:
             raise GloveError(f"holds the entry {name!r:.80}, which no glovelearn model has.", path)
     # Popped, so that a crafted file cannot have one large array loaded over and over.
     unread = {entry.filename: entry for entry in archive.infolist()}
-    recogniser = decode(
-        manifest["recogniser"], lambda index: _array(archive, unread.pop(f"arrays/{index}.npy"))
+    decoder = Decoder(
+        lambda index: _array(archive, unread.pop(f"arrays/{index}.npy")),
+        manifest["format_version"],
+        from_later_release=_release(manifest.get("written_by", "")) > _release(__version__),
     )
+    recogniser = decoder.decode(manifest["recogniser"])
     recogniser.describe()  # fails unless this is a whole, fitted recogniser
     return recogniser
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> np.ndarray:

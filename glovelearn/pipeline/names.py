@@ -1,7 +1,16 @@
-"""The table from config names to classes. Model files store these names too, so they never change."""
+"""The table from config names to classes. Model files store these names too, so they never change.
 
+Other packages add to it through entry points. glovelearn's own names come first.
+"""
+
+from contextlib import suppress
+from functools import cache
 from importlib import import_module
+from importlib.metadata import EntryPoint
 from typing import Any
+
+from glovelearn.core.errors import GloveError
+from glovelearn.core.plugins import load_entry, registered
 
 STEPS = {
     "calibrate": "orientation.calibration.step:Calibrate",
@@ -54,6 +63,8 @@ PARTS = {
     "profiles": "models.profiles:Profiles",
     "wearer_normalization": "signals.wearer:WearerNormalization",
     "anchors": "models.adapted:Anchors",
+    "outside_model": "pipeline.outside:OutsideClassifier",
+    "outside_step": "pipeline.outside:OutsideStep",
     "adapted": "models.adapted:AdaptedClassifier",
 }
 
@@ -70,6 +81,31 @@ def is_known(name: object) -> bool:
 
 
 def name_of(estimator: object) -> str | None:
-    """The estimator's name in the table; None for one from elsewhere."""
+    """The estimator's name in this table; None for one from elsewhere."""
     home = f"{type(estimator).__module__}:{type(estimator).__name__}"
     return next((name for name, entry in _ALL.items() if f"glovelearn.{entry}" == home), None)
+
+
+def registered_estimators() -> tuple[EntryPoint, ...]:
+    return (*registered("steps"), *registered("models"))
+
+
+@cache
+def entry_point_of(estimator_class: type) -> EntryPoint | None:
+    """How another package registered this class, if one did."""
+    for entry in registered_estimators():
+        with suppress(GloveError):  # a broken package matters only to those who use it
+            if load_entry(entry) is estimator_class:
+                return entry
+    return None
+
+
+def shown_name(estimator: Any) -> str:
+    """What a user calls the estimator: its name in a config, or else that of its class."""
+    name = name_of(estimator)
+    if name in ("outside_model", "outside_step"):
+        return shown_name(estimator.estimator)
+    if name is not None:
+        return name
+    entry = entry_point_of(estimator.__class__)
+    return entry.name if entry else type(estimator).__name__

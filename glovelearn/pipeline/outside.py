@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import ClusterMixin, RegressorMixin, clone
 from sklearn.utils.validation import has_fit_parameter
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel, Recording, unnamed_channels
-from glovelearn.core.samples import Samples, is_matrix
+from glovelearn.core.samples import Samples, is_matrix, pick
 from glovelearn.core.step import Step
 from glovelearn.features.flatten import Flatten
-from glovelearn.models.base import Classifier, scores_by_refitting
+from glovelearn.models.base import Classifier, Inputs, scores_by_refitting
 from glovelearn.models.folds import InnerFolds
 
 
@@ -25,33 +25,41 @@ class OutsideClassifier(Classifier):
     Parameters
     ----------
     estimator : classifier
-        It is given one vector for each sample; the frames of a series are laid side by side.
+        It is given one vector for each sample; the frames of a series are laid side by side. If it has
+        `takes_series = True`, it is given a list of `(frames, channels)` arrays instead.
     """
 
     def __init__(self, estimator: Any = None) -> None:
         self.estimator = estimator
 
+    @property
+    def takes_series(self) -> bool:
+        return bool(getattr(self.estimator, "takes_series", False))
+
     def _check_settings(self) -> None:
+        if isinstance(self.estimator, RegressorMixin | ClusterMixin):
+            name = type(self.estimator).__name__
+            raise GloveError(f"{name} is not a classifier.", fix="Name an estimator that predicts labels.")
         # scikit-learn's own estimators can check their settings before they see any data.
         if hasattr(self.estimator, "_parameter_constraints"):
             with _blamed_on(self.estimator):
                 self.estimator._validate_params()
 
-    def _learn(self, inputs: np.ndarray, folds: InnerFolds) -> np.ndarray:
+    def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
-            estimator = clone(self.estimator).fit(inputs[train], folds.labels[train])
-            return _class_scores(estimator, inputs[test], len(self.classes_))
+            estimator = clone(self.estimator).fit(pick(inputs, train), folds.labels[train])
+            return _class_scores(estimator, pick(inputs, test), len(self.classes_))
 
         with _blamed_on(self.estimator):
             self.estimator_ = clone(self.estimator).fit(inputs, folds.labels)
             return scores_by_refitting(score, folds)
 
-    def _scores(self, inputs: np.ndarray) -> np.ndarray:
+    def _scores(self, inputs: Inputs) -> np.ndarray:
         with _blamed_on(self.estimator):
             return _class_scores(self.estimator_, inputs, len(self.classes_))
 
 
-def _class_scores(estimator: Any, inputs: np.ndarray, classes: int) -> np.ndarray:
+def _class_scores(estimator: Any, inputs: Inputs, classes: int) -> np.ndarray:
     """`(samples, classes)`, from the finest measure that the estimator has. Its own prediction is highest."""
     predicted = np.ravel(estimator.predict(inputs)).astype(int)
     if hasattr(estimator, "predict_proba"):

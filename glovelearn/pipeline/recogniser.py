@@ -20,7 +20,7 @@ from glovelearn.models.base import Classifier
 from glovelearn.models.confidence import probabilities
 from glovelearn.models.rejection import Rejection
 from glovelearn.pipeline.cached_steps import through_steps
-from glovelearn.pipeline.names import name_of
+from glovelearn.pipeline.names import shown_name
 from glovelearn.pipeline.outside import fitted_model
 from glovelearn.pipeline.stages import new_segmenter
 from glovelearn.signals.wearer import WearerNormalization
@@ -200,8 +200,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             "rate_hz": self.rate_hz_,
             "classes": self.classes_.tolist(),
             "channels": [{"name": channel.name, "unit": channel.unit} for channel in self.channels_],
-            "steps": [name_of(step) or type(step).__name__ for step in self.steps_],
-            "model": name_of(self.model_) or type(self.model_).__name__,
+            "steps": [shown_name(step) for step in self.steps_],
+            "model": shown_name(self.model_),
         }
 
     def _recordings(self, X: Any) -> list[Recording]:

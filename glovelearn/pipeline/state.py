@@ -1,22 +1,36 @@
-"""Estimators to JSON plus arrays, and back. Only classes in the name table can be built."""
+"""Estimators to JSON plus arrays, and back. Only registered classes can be built."""
 
+import inspect
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from glovelearn.core.errors import GloveError
+from glovelearn.core.plugins import load_entry, package_of
 from glovelearn.core.recording import Channel
-from glovelearn.pipeline.names import class_named, is_known, name_of
+from glovelearn.pipeline import migrations
+from glovelearn.pipeline.names import class_named, entry_point_of, is_known, name_of, registered_estimators
+from glovelearn.pipeline.stored_fields import fields_of
 
 
 class UnknownPartError(ValueError):
-    """The stored state names a step, model or setting that this version lacks."""
+    """The stored state names a step, model or field that this version lacks."""
 
 
-def encode(value: Any, arrays: list[np.ndarray]) -> Any:
-    """`value` as JSON, in which each object is `{tag: content}`. Its arrays are appended to `arrays`."""
+class MissingPluginError(ValueError):
+    """The stored state needs another package. The arguments are that package's name and the part's."""
+
+
+def encode(value: Any, arrays: list[np.ndarray], plugins: list[str] | None = None) -> Any:
+    """`value` as JSON, in which each object is `{tag: content}`.
+
+    Its arrays are appended to `arrays`, and the names of its parts from other packages to `plugins`.
+    Without that list, such parts are refused.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not np.isfinite(value):
@@ -35,55 +49,89 @@ def encode(value: Any, arrays: list[np.ndarray]) -> Any:
         lengths = np.array([len(series) for series in value])
         return {"series": [encode(np.concatenate(value), arrays), encode(lengths, arrays)]}
     if isinstance(value, list | tuple):
-        items = [encode(item, arrays) for item in value]
+        items = [encode(item, arrays, plugins) for item in value]
         return items if isinstance(value, list) else {"tuple": items}
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return {"dict": {key: encode(item, arrays) for key, item in value.items()}}
-    name = name_of(value)
+        return {"dict": {key: encode(item, arrays, plugins) for key, item in value.items()}}
+    return {"estimator": _encoded_estimator(value, arrays, plugins)}
+
+
+def _encoded_estimator(estimator: Any, arrays: list[np.ndarray], plugins: list[str] | None) -> list[Any]:
+    name = name_of(estimator)
+    if name is None and plugins is not None and (entry := entry_point_of(estimator.__class__)):
+        # With its package, so that neither another package nor a later glovelearn can take the name over.
+        name = f"{package_of(entry)}:{entry.name}"
+        plugins.append(name)
     if name is None:
         raise GloveError(
-            f"a {type(value).__name__} cannot be stored in a model file, which holds no code.",
-            fix="Use glovelearn's own steps and models.",
+            f"a {type(estimator).__name__} cannot be stored in a model file, which holds no code.",
+            fix="Use glovelearn's own steps and models, or register yours as docs/extending.md shows."
+            " What they learn must be numbers, text, arrays, or lists and dicts of those.",
         )
-    learned = {key: item for key, item in vars(value).items() if _is_learned(key)}
-    return {"estimator": [name, encode(value.get_params(deep=False), arrays), encode(learned, arrays)]}
+    settings = estimator.get_params(deep=False)
+    learned = {key: item for key, item in vars(estimator).items() if _is_learned(key)}
+    parts = (migrations.under_file_names(name, attributes) for attributes in (settings, learned))
+    return [name, *(encode(fields, arrays, plugins) for fields in parts)]
 
 
-def decode(stored: Any, array_at: Callable[[int], np.ndarray]) -> Any:
-    if isinstance(stored, list):
-        return [decode(item, array_at) for item in stored]
-    if not isinstance(stored, dict):
-        return stored
-    ((tag, content),) = stored.items()
-    match tag:
-        case "float":
-            return float(content)
-        case "array":
-            return array_at(content)
-        case "channel":
-            return Channel(*content)
-        case "series":
-            frames, lengths = decode(content, array_at)
-            return np.split(frames, np.cumsum(lengths)[:-1])
-        case "tuple":
-            return tuple(decode(content, array_at))
-        case "dict":
-            return {key: decode(item, array_at) for key, item in content.items()}
-        case "estimator":
-            return _estimator(*decode(content, array_at))
-    raise UnknownPartError(repr(tag))
+@dataclass(frozen=True)
+class Decoder:
+    """Undoes `encode` for one file."""
+
+    array_at: Callable[[int], np.ndarray]
+    format_version: int
+    from_later_release: bool = False  # It may hold fields that this release would silently ignore.
+
+    def decode(self, stored: Any) -> Any:
+        if isinstance(stored, list):
+            return [self.decode(item) for item in stored]
+        if not isinstance(stored, dict):
+            return stored
+        ((tag, content),) = stored.items()
+        match tag:
+            case "float":
+                return float(content)
+            case "array":
+                return self.array_at(content)
+            case "channel":
+                return Channel(*content)
+            case "series":
+                frames, lengths = self.decode(content)
+                return np.split(frames, np.cumsum(lengths)[:-1])
+            case "tuple":
+                return tuple(self.decode(content))
+            case "dict":
+                return {key: self.decode(item) for key, item in content.items()}
+            case "estimator":
+                name, settings, learned = self.decode(content)
+                return self._estimator(name, settings | learned)
+        raise UnknownPartError(repr(tag))
+
+    def _estimator(self, name: str, fields: dict[str, Any]) -> Any:
+        estimator_class = _registered_class(name)
+        fields = migrations.migrated(name, fields, self.format_version)
+        if self.from_later_release and is_known(name) and (unknown := fields.keys() - fields_of(name)):
+            raise UnknownPartError(f"'{name}.{min(unknown)}'")
+        attributes = migrations.under_attribute_names(name, fields)
+        learned = {key: value for key, value in attributes.items() if _is_learned(key)}
+        settings = {key: value for key, value in attributes.items() if key not in learned}
+        if unknown := settings.keys() - inspect.signature(estimator_class).parameters.keys():
+            raise UnknownPartError(f"'{name}.{min(unknown)}'")
+        estimator = estimator_class(**settings)
+        vars(estimator).update(learned)
+        return estimator
 
 
-def _estimator(name: str, settings: dict[str, Any], learned: dict[str, Any]) -> Any:
-    if not is_known(name):
-        raise UnknownPartError(repr(name))
-    estimator = class_named(name)()
-    known = estimator.get_params(deep=False)
-    unknown = [key for key in settings if key not in known] + [key for key in learned if not _is_learned(key)]
-    if unknown:
-        raise UnknownPartError(f"'{name}.{unknown[0]}'")
-    vars(estimator).update(settings | learned)
-    return estimator
+def _registered_class(name: str) -> Any:
+    """The file's text is only ever compared with names in tables; it is never imported."""
+    if is_known(name):
+        return class_named(name)
+    for entry in registered_estimators():
+        if name == f"{package_of(entry)}:{entry.name}":
+            return load_entry(entry)
+    if re.fullmatch(r"\w[\w.-]*:[\w.-]+", name):
+        raise MissingPluginError(*name.split(":"))
+    raise UnknownPartError(repr(name))
 
 
 def _is_learned(attribute: str) -> bool:

@@ -29,7 +29,7 @@ def set_key(config: dict[str, Any], key: str, value: Any) -> KeyPath:
     section: Any = config
     path: KeyPath = ()
     if parts[0] == "steps" and len(parts) > 2:
-        index = _step_index(config.get("steps"), parts[1])
+        index = step_index(config.get("steps"), parts[1])
         name, section = step_parts(config["steps"][index])
         config["steps"][index] = {name: section}
         path, parts = ("steps", index, name), parts[2:]
@@ -45,10 +45,12 @@ def set_key(config: dict[str, Any], key: str, value: Any) -> KeyPath:
     return (*path, *parts)
 
 
-def _step_index(steps: Any, wanted: str) -> int:
+def step_index(steps: Any, wanted: str) -> int:
+    """Where the step is that has this name, class name (`PCA` for its import path) or position."""
     names = [step_parts(entry)[0] for entry in steps] if isinstance(steps, list) else []
-    if wanted in names:
-        return names.index(wanted)
+    last_parts = [name.rpartition(".")[2] for name in names]
+    if wanted in last_parts:
+        return last_parts.index(wanted)
     if wanted.isdecimal() and int(wanted) < len(names):
         return int(wanted)
     fix = f"Its steps are: {listing(names)}." if names else "List the steps in the config first."

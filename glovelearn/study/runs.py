@@ -12,6 +12,7 @@ from glovelearn.compute.cache import caching
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, refuse_existing, safe_name, write_csv
 from glovelearn.core.progress import progress
+from glovelearn.pipeline.building import why_not_storable
 from glovelearn.pipeline.model_file import save_model
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.study.config import Config, load_config
@@ -49,6 +50,9 @@ def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *
     if not with_model and out is not None:
         check_no_model(Path(out))
     config = config if isinstance(config, Config) else load_config(config)
+    if with_model and (reason := why_not_storable(config.steps, config.model)):
+        fix = "`evaluate` and `sweep` score it all the same. To save it, see docs/extending.md."
+        raise GloveError(reason, config.name, fix)
     evaluation: Evaluation | StreamEvaluation
     if config.continuous is None:
         evaluation = cross_validate(set_up(config))

@@ -12,6 +12,7 @@ import numpy as np
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, safe_name
 from glovelearn.core.progress import progress
+from glovelearn.pipeline.building import why_not_storable
 from glovelearn.pipeline.model_file import write_model
 from glovelearn.study.comparison import learning_curve as curves
 from glovelearn.study.comparison.ablation import Ablation
@@ -83,10 +84,9 @@ def _evaluated(experiments: list[Experiment]) -> tuple[list[Evaluation], list[di
     with progress("Configs", 2 * len(experiments)) as advance:
         # These fits come first: they meet a bad setting early, and pay for imports before anything is timed.
         for experiment in experiments:
-            name, file = experiment.config.name, io.BytesIO()
+            name = experiment.config.name
             with blamed_on(name):
-                write_model(refit(experiment), file)
-            models.append({"name": name, "folder": safe_name(name), "model_bytes": file.getbuffer().nbytes})
+                models.append({"name": name, "folder": safe_name(name), "model_bytes": _size(experiment)})
             advance(1)
         for experiment, model in zip(experiments, models, strict=True):
             with blamed_on(experiment.config.name):
@@ -94,6 +94,15 @@ def _evaluated(experiments: list[Experiment]) -> tuple[list[Evaluation], list[di
             model |= evaluations[-1].metrics
             advance(1)
     return evaluations, models
+
+
+def _size(experiment: Experiment) -> int | None:
+    """Of the model file in bytes; None if there can be none."""
+    recogniser, file = refit(experiment), io.BytesIO()
+    if why_not_storable(experiment.config.steps, experiment.config.model):
+        return None
+    write_model(recogniser, file)
+    return file.getbuffer().nbytes
 
 
 def _write(folder: Path, results: dict[str, Any], evaluations: list[Evaluation], overwrite: bool) -> None:

@@ -23,7 +23,7 @@ def score_table(results: dict[str, Any]) -> Table:
             f"{model['macro_f1']:.1%}",
             f"{model['fit_seconds']:.2f} s",
             f"{1000 * model['predict_seconds_per_sample']:.2f} ms",
-            f"{model['model_bytes'] / 1000:,.0f} kB",
+            "cannot be saved" if model["model_bytes"] is None else f"{model['model_bytes'] / 1000:,.0f} kB",
         )
         for model in results["models"]
     ]

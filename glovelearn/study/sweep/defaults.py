@@ -3,6 +3,7 @@
 from typing import Any
 
 from glovelearn.compute.cache import caching
+from glovelearn.core.errors import GloveError
 from glovelearn.models.dtw_cache import drawing_on
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.sweep.ranges import Choices, Options, Range
@@ -14,7 +15,14 @@ _Defaults = dict[str, tuple[Options, Any]]
 
 def default_space(experiment: Experiment) -> tuple[Space, dict[str, Any]]:
     """The space for the experiment's model, and the values of the first trial, which are the usual ones."""
-    defaults = _BUILDERS[experiment.config.model["name"]](experiment)
+    name = experiment.config.model["name"]
+    if name not in _BUILDERS:
+        raise GloveError(
+            f"glovelearn does not know which settings of {name} are worth searching.",
+            experiment.config.name,
+            "Name them in the config, such as `search: {model.C: {low: 0.01, high: 100}}`.",
+        )
+    defaults = _BUILDERS[name](experiment)
     return (
         {key: options for key, (options, _) in defaults.items()},
         {key: first for key, (_, first) in defaults.items()},

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from glovelearn.core.errors import GloveError, suggestion, warn
@@ -111,7 +112,7 @@ Options = Choices | Range
 
 
 def read_options(key: str, written: Any, takes: type | None) -> Options:
-    """`takes` is int or float for a numeric setting."""
+    """`takes` is int or float for a numeric setting, and Real to let the range's ends decide."""
     parts = _parts(written)
     if "choices" not in parts:
         return _range(parts, takes)
@@ -185,7 +186,8 @@ def _range(parts: dict[str, Any], takes: type | None) -> Range:
         raise GloveError(f"log is {log!r}.", fix="Write true or false.")
     if log and (low <= 0 or step is not None):
         raise GloveError("a log scale needs a low above zero, and has no step.")
-    whole = takes is int or parts.get("whole", False)
+    looks_whole = high - low > 1 and not any(number % 1 for number in (low, high, step or 1))
+    whole = takes is int or parts.get("whole", takes is Real and looks_whole)
     if whole and any(number % 1 or abs(number) > 2**53 for number in (low, high, step or 1)):
         raise GloveError("this range is of whole numbers, so its ends and step must be whole too.")
     if step is not None:

@@ -17,6 +17,7 @@ from glovelearn.core.files import atomic_folder
 from glovelearn.core.progress import progress
 from glovelearn.core.yaml_file import Document
 from glovelearn.models.settings import check_count
+from glovelearn.pipeline.building import why_not_storable
 from glovelearn.pipeline.model_file import load_model
 from glovelearn.study.config import Config, load_config
 from glovelearn.study.evaluation import cross_validate
@@ -35,8 +36,9 @@ from glovelearn.study.sweep.trials import Bench, Trial, run_trial, winner
 MOST_TRIALS = 10_000
 # After this many failures and no success, the space is wrong and not merely rough.
 _MOST_FAILURES_AT_THE_START = 20
-_RESULTS = (
-    *("model.glove", "metrics.json", "predictions.csv", "report.html", "config.yaml"),
+_MODEL = "model.glove"
+_REPORTS = (
+    *("metrics.json", "predictions.csv", "report.html", "config.yaml"),
     *("best.yaml", "trials.csv", "sweep.html", "history.png", "settings.png", "importance.png"),
 )
 
@@ -83,13 +85,19 @@ def sweep(
         tracker = SweepTracker(whole.config, space, store.sweep_id)
         finished = _search(bench, space, first, store, tracker, trials, batch)
         _check_outcome(finished, folder, store, tracker)
-        missing = not all((folder / name).exists() for name in _RESULTS)
+        best = bench.config_with(winner(finished).values, whole.config)
+        unstorable = why_not_storable(best.steps, best.model)
+        if unstorable:
+            warn(f"{unstorable} The sweep writes its other results.")
+        results = [folder / name for name in (_REPORTS if unstorable else (_MODEL, *_REPORTS))]
+        missing = not all(file.exists() for file in results)
         if overwrite or missing or folders.reported_trials(folder) != len(finished):
-            _write(folder, bench, space, finished, whole.config, tested)
+            _write(folder, bench, space, finished, whole.config, tested, with_model=not unstorable)
             folders.mark(folder, identity, len(finished))
         metrics = _stored_metrics(folder)
-        run_id = tracker.finish(metrics, [folder / name for name in _RESULTS])
-        return Sweep(folder, metrics, load_model(folder / "model.glove"), run_id, finished, resumed)
+        run_id = tracker.finish(metrics, results)
+        recogniser = None if unstorable else load_model(folder / _MODEL)
+        return Sweep(folder, metrics, recogniser, run_id, finished, resumed)
 
 
 def _search(
@@ -141,18 +149,27 @@ def _check_outcome(trials: list[Trial], folder: Path, store: Store, tracker: Swe
 
 
 def _write(
-    folder: Path, bench: Bench, space: Space, trials: list[Trial], config: Config, tested: Experiment
+    folder: Path,
+    bench: Bench,
+    space: Space,
+    trials: list[Trial],
+    config: Config,
+    tested: Experiment,
+    *,
+    with_model: bool,
 ) -> None:
     """The winner meets the test set here, once, after the search has ended."""
     values, searched = winner(trials).values, bench.experiment
     experiment = tested.with_config(bench.config_with(values, tested.config))
-    evaluation, recogniser = cross_validate(experiment), refit(experiment)
+    evaluation, recogniser = cross_validate(experiment), refit(experiment) if with_model else None
     evaluation.metrics["sweep"] = summary(
         trials, space, searched.split.description, len(searched.dataset), config.seed
     )
     with atomic_folder(folder, overwrite=True) as draft:
         write_results(draft, evaluation, recogniser)
         write_sweep(draft, trials, space, bench.config_with(values, config), evaluation.metrics)
+    if not with_model:  # an earlier winner's model would no longer match the report
+        (folder / _MODEL).unlink(missing_ok=True)
 
 
 def _stored_metrics(folder: Path) -> dict[str, Any]:

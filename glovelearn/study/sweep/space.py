@@ -1,15 +1,26 @@
 """A config's `search` section, checked: which settings vary, and over what."""
 
-import inspect
 import math
 from collections.abc import Iterator
 from itertools import islice, product
-from typing import Any, get_args, get_type_hints
+from numbers import Real
+from typing import Any, get_args
 
 from glovelearn.core.errors import GloveError, listing, suggestion
 from glovelearn.core.yaml_file import Document, KeyPath
-from glovelearn.pipeline.building import build_model, checked_model, checked_step, step_parts
-from glovelearn.pipeline.names import MODELS, STEPS, class_named
+from glovelearn.pipeline.building import (
+    Role,
+    build_model,
+    checked_model,
+    checked_step,
+    default_settings,
+    estimator_class,
+    is_import_path,
+    known_names,
+    setting_types,
+    step_parts,
+)
+from glovelearn.study.overrides import step_index
 from glovelearn.study.sweep.ranges import CHOICE_WORDS, Options, read_options
 
 Space = dict[str, Options]
@@ -43,9 +54,9 @@ def model_with(model: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
     section = {"name": whole} if not isinstance(whole, dict) else whole
     dotted = {key.removeprefix("model."): value for key, value in values.items() if key.startswith("model.")}
     name = dotted.get("name", section.get("name"))
-    if not isinstance(name, str) or name not in MODELS:
+    if name not in known_names("models") and not is_import_path("models", name):
         return section | dotted
-    known = {"name", *_settings_of(name)}
+    known = {"name", *_settings_of("models", name)}
     kept = {key: value for key, value in (section | dotted).items() if key in known}
     return section | kept if "model" in values else kept
 
@@ -64,8 +75,8 @@ def _entries(section: dict[str, Any], prefix: str, path: KeyPath) -> Iterator[tu
             yield key, place, value
 
 
-def _settings_of(name: str) -> list[str]:
-    return list(inspect.signature(class_named(name)).parameters)
+def _settings_of(role: Role, name: Any) -> list[str]:
+    return list(default_settings(estimator_class(role, name)))
 
 
 def _model_names(space: Space, model: dict[str, Any]) -> list[str]:
@@ -77,20 +88,18 @@ def _model_names(space: Space, model: dict[str, Any]) -> list[str]:
 def _step_name(key: str, space: Space, steps: list[Any] | None) -> str:
     wanted = key.split(".")[1]
     if steps is None or "steps" in space:  # which steps there are is known only once a trial starts
-        if wanted not in STEPS:
-            raise GloveError(f"unknown step {wanted!r}.", fix=suggestion(wanted, STEPS))
+        estimator_class("steps", wanted)
         return wanted
     names = [step_parts(entry)[0] for entry in steps]
-    if wanted.isdecimal() and int(wanted) < len(names):
-        return names[int(wanted)]
-    if wanted not in names:
-        fix = f"Add it to `steps`, which has: {listing(names)}." if wanted in STEPS else ""
-        raise GloveError(f"the config has no step {wanted!r}.", fix=fix or suggestion(wanted, names))
-    return wanted
+    try:
+        return names[step_index(steps, wanted)]
+    except GloveError as error:
+        fix = f"Add it to `steps`, which has: {listing(names)}." if wanted in known_names("steps") else ""
+        raise GloveError(error.cause, fix=fix or suggestion(wanted, names)) from None
 
 
 def _number_type(key: str, space: Space, model: dict[str, Any], steps: list[Any] | None) -> type | None:
-    """float or int if the setting at `key` takes such numbers. It refuses a key that names no setting."""
+    """float or int if the setting at `key` takes such numbers, and Real if nothing says which it takes."""
     if key in ("model", "model.name", "steps"):
         return None
     first, *rest = key.split(".")
@@ -99,21 +108,26 @@ def _number_type(key: str, space: Space, model: dict[str, Any], steps: list[Any]
             "only the settings of the model and the steps can vary.", fix=_meant(key, model, steps)
         )
     owners = _model_names(space, model) if first == "model" else [_step_name(key, space, steps)]
-    hints = {
-        setting: get_type_hints(class_named(owner).__init__).get(setting)
-        for owner in owners
-        for setting in _settings_of(owner)
-    }
+    hints = {}
+    for owner in owners:
+        estimator = estimator_class("models" if first == "model" else "steps", owner)
+        annotations = setting_types(estimator)
+        for setting, default in default_settings(estimator).items():
+            hints[setting] = annotations.get(setting, float if isinstance(default, float) else Real)
     if rest[-1] not in hints:
         raise GloveError(f"unknown key {rest[-1]!r} for {listing(owners)}.", fix=suggestion(rest[-1], hints))
     hint = hints[rest[-1]]
-    return next((kind for kind in (float, int) if kind is hint or kind in get_args(hint)), None)
+    return next((kind for kind in (float, int, Real) if kind is hint or kind in get_args(hint)), None)
 
 
 def _meant(key: str, model: dict[str, Any], steps: list[Any] | None) -> str:
     names = [step_parts(entry)[0] for entry in steps] if steps is not None else ["resample"]
-    keys = [f"model.{setting}" for setting in _settings_of(model["name"])]
-    keys += [f"steps.{name}.{setting}" for name in names for setting in _settings_of(name)]
+    keys = [f"model.{setting}" for setting in _settings_of("models", model["name"])]
+    keys += [
+        f"steps.{name.rpartition('.')[2]}.{setting}"
+        for name in names
+        for setting in _settings_of("steps", name)
+    ]
     last = key.replace("__", ".").split(".")[-1].lower()
     same = [known for known in keys if known.lower().endswith(f".{last}")]
     if key.startswith("data"):
