@@ -3,32 +3,31 @@
 import csv
 import os
 import re
-import shutil
-import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from glovelearn.core import drafts
 from glovelearn.core.errors import GloveError
 
-_DRAFT = ".draft-"  # what a killed process leaves behind
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*%]|^[. ]|[. ]$')
+# Windows keeps these for devices, in any case and with any suffix.
+_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
     """Call before long work, so that it is not refused at its end. An empty folder counts as absent."""
-    empty = path.is_dir() and all(entry.name.startswith(_DRAFT) for entry in path.iterdir())
+    empty = path.is_dir() and all(entry.name.startswith(drafts.PREFIX) for entry in path.iterdir())
     if path.exists() and not overwrite and not empty:
         raise GloveError("already exists.", path, "Choose another name with --out, or pass --overwrite.")
 
 
 @contextmanager
 def _draft_in(folder: Path, target: Path) -> Iterator[Path]:
-    draft = folder / f"{_DRAFT}{uuid.uuid4().hex[:8]}{''.join(target.suffixes[-2:])}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        yield draft
+        with drafts.draft_for(target, folder) as draft:
+            yield draft
     except OSError as error:
         raise GloveError(f"could not be written: {error.strerror or error}.", target) from error
     except GloveError as error:
@@ -36,11 +35,6 @@ def _draft_in(folder: Path, target: Path) -> Iterator[Path]:
         if not error.where.startswith(str(draft)):
             raise
         raise GloveError(error.cause, error.where.replace(str(draft), str(target), 1), error.fix) from error
-    finally:
-        if os.path.isdir(draft):  # noqa: PTH112 - unlike Path's, these never raise
-            shutil.rmtree(draft, ignore_errors=True)
-        elif os.path.lexists(draft):
-            draft.unlink()
 
 
 def _sync(path: Path) -> None:
@@ -104,4 +98,9 @@ def write_csv(
 
 def safe_name(text: str) -> str:
     """`text` as one file or folder name, with the characters that cannot stand there written as %XX."""
-    return _UNSAFE_IN_NAMES.sub(lambda match: f"%{ord(match[0]):02X}", text) or "%00"
+    name = _UNSAFE_IN_NAMES.sub(lambda match: _escaped(match[0]), text) or "%00"
+    return _escaped(name[0]) + name[1:] if _DEVICE_NAME.fullmatch(name) else name
+
+
+def _escaped(character: str) -> str:
+    return f"%{ord(character):02X}"

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.core.errors import warn
 from glovelearn.core.rotations import conjugate
 from glovelearn.hand.angles import JointFrames, joint_frames
@@ -68,18 +68,18 @@ class FingerHeading:
         return corrected
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _quaternion_at(array: np.ndarray, first: int, second: int) -> Quaternion:
     return array[first, second, 0], array[first, second, 1], array[first, second, 2], array[first, second, 3]
 
 
-@njit(cache=True)
+@compiled()
 def _from_above(q: Quaternion, axis: Vector) -> complex:
     east, north, _ = rotated(q, axis)
     return complex(east, north)
 
 
-@njit(cache=True)
+@compiled()
 def _measure(parent: Quaternion, child: Quaternion, sideways_seconds: float) -> tuple[float, float]:
     """The heading difference and its weight; at weight 0, the difference that makes the joint straight."""
     hinge = _from_above(parent, _HINGE)
@@ -93,7 +93,7 @@ def _measure(parent: Quaternion, child: Quaternion, sideways_seconds: float) -> 
     return cmath.phase(agreement), lean_squared / seconds_squared
 
 
-@njit(cache=True)
+@compiled()
 def _correct(
     times: np.ndarray,
     before: float,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from glovelearn.compute.cache import caching
+from glovelearn.core.drafts import remove_abandoned
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, refuse_existing, safe_name, write_csv
 from glovelearn.core.progress import progress
@@ -102,6 +103,7 @@ def new_run_folder(name: str) -> Path:
         try:
             folder.mkdir()
         except FileExistsError:
+            remove_abandoned(folder)  # nothing else would ever write to the folder of a killed run
             continue
         break
     return folder

@@ -3,36 +3,38 @@
 import logging
 import os
 import platform
-import tempfile
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 from glovelearn import __version__
 from glovelearn.core.errors import warn
+from glovelearn.core.files import safe_name
 from glovelearn.pipeline.building import step_parts
 from glovelearn.study.config import Config
 
-_SQLITE = "sqlite:///"
-# Writers take turns, and by default one gives up, and loses its run, after waiting five seconds.
-_SQLITE_OPTIONS = "timeout=120"
+_DEFAULT_URI = "sqlite:///mlflow.db"
+_ARTIFACTS = Path("mlruns")
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba", "hpelm")
-_QUIET_MLFLOW = {
+_MLFLOW_SETTINGS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     # By default a server that is down is retried for minutes.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
+    # Newer releases refuse a folder as the store unless told that it is meant.
+    "MLFLOW_ALLOW_FILE_STORE": "true",
 }
 
 
 def import_mlflow() -> Any:
     """MLflow, with its telemetry and chatter off."""
-    for name, value in _QUIET_MLFLOW.items():
+    for name, value in _MLFLOW_SETTINGS.items():
         os.environ.setdefault(name, value)
     import mlflow
 
@@ -64,8 +66,13 @@ class Tracker:
     """The MLflow experiment that a config names."""
 
     def __init__(self, config: Config) -> None:
-        self._client = _client(config)
-        self._experiment_id = _experiment_id(self._client, config.tracking.experiment or config.name)
+        uri = config.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI") or _DEFAULT_URI
+        name = config.tracking.experiment or config.name
+        self._client = import_mlflow().MlflowClient(_usable_uri(uri))
+        # A server or a folder has its own place for files. MLflow's default for a database is a bare path,
+        # which it later reads as a URI.
+        artifacts = (_ARTIFACTS / safe_name(name[:60])).resolve().as_uri() if _is_database(uri) else None
+        self._experiment_id = _experiment_id(self._client, name, artifacts)
 
     def start(self, name: str, tags: dict[str, str]) -> str:
         return str(self._client.create_run(self._experiment_id, tags=tags, run_name=name).info.run_id)
@@ -124,35 +131,42 @@ def config_parameters(config: Config) -> dict[str, Any]:
     return parameters
 
 
-def _client(config: Config) -> Any:
-    mlflow = import_mlflow()
-    uri = config.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db"
-    if uri.startswith(_SQLITE):
-        file, _, options = uri.removeprefix(_SQLITE).partition("?")
-        database = Path(file).resolve()
-        if not database.exists():
-            _create_database(database)
-        uri = f"{_SQLITE}{database}?{options or _SQLITE_OPTIONS}"
-    return mlflow.MlflowClient(uri)
+def _is_database(uri: str) -> bool:
+    return uri.startswith(("sqlite", "postgresql", "mysql", "mssql")) and "://" in uri
 
 
-def _create_database(database: Path) -> None:
-    """Build it aside and link it in: MLflow's migrations survive neither a second process nor a kill."""
+def _usable_uri(uri: str) -> str:
+    """With any local path made absolute and escaped, and the store there if it is a new SQLite file."""
+    from glovelearn.study.sqlite import is_sqlite_file, shared_sqlite
+
+    if _is_database(uri):
+        return shared_sqlite(uri, _create_tables) if is_sqlite_file(uri) else uri
+    if uri.startswith("file:") and not urlsplit(uri).netloc:
+        return Path(url2pathname(urlsplit(uri).path)).resolve().as_uri()
+    if "://" in uri or uri.startswith("databricks"):
+        return uri
+    return Path(uri).expanduser().resolve().as_uri()
+
+
+def _create_tables(url: str) -> None:
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
-    database.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=database.parent, prefix=".draft-") as folder:
-        draft = Path(folder) / database.name
-        SqlAlchemyStore(f"{_SQLITE}{draft}", str(database.parent / "mlruns")).engine.dispose()
-        try:
-            os.link(draft, database)
-        except OSError:  # another process was first, or the file system has no links
-            if not database.exists():
-                draft.replace(database)
+    SqlAlchemyStore(url, _ARTIFACTS.resolve().as_uri()).engine.dispose()
 
 
-def _experiment_id(client: Any, name: str) -> str:
-    if client.get_experiment_by_name(name) is None:
-        with suppress(import_mlflow().MlflowException):  # another process may have been first
-            return str(client.create_experiment(name))
-    return str(client.get_experiment_by_name(name).experiment_id)
+def _experiment_id(client: Any, name: str, artifacts: str | None) -> str:
+    """A deleted experiment keeps its name and takes no runs, so `name-2`, `name-3`... follow it."""
+    candidate, number = name, 1
+    while (found := client.get_experiment_by_name(candidate)) and found.lifecycle_stage != "active":
+        number += 1
+        candidate = f"{name}-{number}"
+    if found:
+        return str(found.experiment_id)
+    if candidate != name:
+        warn(f"the MLflow experiment {name!r} was deleted, so runs now go to {candidate!r}.")
+    try:
+        return str(client.create_experiment(candidate, artifacts))
+    except import_mlflow().MlflowException:
+        if found := client.get_experiment_by_name(candidate):  # another process was first
+            return str(found.experiment_id)
+        raise

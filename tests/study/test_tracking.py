@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
-from glovelearn.study.tracking import import_mlflow
+from glovelearn import GloveWarning
+from glovelearn.study.config import Config
+from glovelearn.study.tracking import Tracker, import_mlflow, track
 
 
 def test_a_run_is_tracked_whole(cli, small_study, tmp_path):
@@ -25,6 +27,32 @@ def test_a_tracking_failure_keeps_the_model(cli, small_study, tmp_path):
     assert result.exit_code == 0
     assert "tracking them in MLflow failed" in result.stderr
     assert (tmp_path / "runs/small/model.glove").exists()
+
+
+def config_with(uri):
+    return Config(data={}, model="lda", tracking={"uri": uri})
+
+
+@pytest.mark.filterwarnings("error::glovelearn.GloveWarning")
+@pytest.mark.parametrize("uri", [None, "kept/here", "file:kept", "file://{folder}/kept"])
+def test_any_store_works_in_any_folder_and_outlives_a_deleted_experiment(uri, tmp_path, monkeypatch):
+    folder = tmp_path / "my%20gloves? #1"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+    (folder / "result.txt").write_text("kept")
+    config = config_with(uri and uri.format(folder=folder.as_uri().removeprefix("file://")))
+    first = track(config, {"accuracy": 0.5}, [folder / "result.txt"])
+    client = Tracker(config)._client
+    assert [item.path for item in client.list_artifacts(first)] == ["result.txt"]
+    assert len(list(folder.rglob("result.txt"))) == 2 and list(tmp_path.iterdir()) == [folder]
+
+    client.delete_experiment(client.get_run(first).info.experiment_id)
+    with pytest.warns(GloveWarning, match="runs now go to 'experiment-2'"):
+        track(config, {"accuracy": 0.6})
+    track(config, {"accuracy": 0.7})
+    runs = client.search_runs([client.get_experiment_by_name("experiment-2").experiment_id])
+    assert sorted(run.data.metrics["accuracy"] for run in runs) == [0.6, 0.7]
 
 
 WORKER = """

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.core.units import SI_UNITS
 from glovelearn.orientation.calibration.ellipsoid import directions
 from glovelearn.orientation.calibration.model import Triad
@@ -87,7 +87,7 @@ def _from_tilts(angles: list[np.ndarray], ups: np.ndarray) -> tuple[np.ndarray, 
     return matrix, float(np.median(np.linalg.norm(misses(matrix), axis=1)))
 
 
-@njit(cache=True)
+@compiled()
 def _carried_back(angles: np.ndarray, ends: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """Each move's vector, seen at its end, as the sensor would have seen it at its start."""
     first = 0

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.orientation.fusion.scalar_rotations import length, rotated, turn, vector_at
 
 GYR, ACC, MAG = range(3)
@@ -50,7 +50,7 @@ class Bridge:
         return Frames(steps, vectors[GYR], vectors[ACC], vectors[MAG], actions)
 
 
-@njit(cache=True)
+@compiled()
 def _time_steps(times: np.ndarray, period: float, clock: np.ndarray) -> np.ndarray:
     """Seconds to integrate at each frame, or -1 after a pause. `clock` is the filter's and the last time."""
     steps = np.empty(len(times))
@@ -69,7 +69,7 @@ def _time_steps(times: np.ndarray, period: float, clock: np.ndarray) -> np.ndarr
     return steps
 
 
-@njit(cache=True)
+@compiled()
 def _bridge(
     times: np.ndarray,
     steps: np.ndarray,

@@ -8,8 +8,8 @@ the transition is the identity, and the measurements can be taken one number at 
 import math
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.core.units import GRAVITY
 from glovelearn.orientation.fusion.bridging import START, UPDATE, Frames
 from glovelearn.orientation.fusion.scalar_rotations import (
@@ -62,7 +62,7 @@ class EKF:
         return _run(*frames, self._states, *self._settings)
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _observe(state: np.void, error: Vector, row: Vector, residual: float, variance: float) -> Vector:
     """The Kalman update of `error` and its covariance for one measured number, whose Jacobian is `row`."""
     p = state["covariance"]
@@ -79,7 +79,7 @@ def _observe(state: np.void, error: Vector, row: Vector, residual: float, varian
     return error[0] + spread[0] * news, error[1] + spread[1] * news, error[2] + spread[2] * news
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _observe_field(
     state: np.void, error: Vector, field: Vector, step: float, tau: float, gated: bool
 ) -> Vector:
@@ -100,7 +100,7 @@ def _observe_field(
     return _observe(state, error, (0.0, 0.0, 1.0), math.atan2(field[0], field[1]), variance)
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _learn_bias(state: np.void, gyr: Vector, step: float) -> None:
     if length(gyr) > _REST_RATE or state["acc_disturbance"] > _REST_ACC**2:
         state["rest_seconds"] = 0.0
@@ -111,7 +111,7 @@ def _learn_bias(state: np.void, gyr: Vector, step: float) -> None:
             state["bias"][axis] += (gyr[axis] - state["bias"][axis]) * min(1, step / (2 * _REST_SECONDS))
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _start(state: np.void, acc: Vector, mag: Vector) -> Quaternion:
     q = first_orientation(acc, mag)
     for i in range(3):
@@ -122,7 +122,7 @@ def _start(state: np.void, acc: Vector, mag: Vector) -> Quaternion:
     return q
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _run(
     steps: np.ndarray,
     gyr: np.ndarray,

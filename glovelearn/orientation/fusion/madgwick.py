@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.orientation.fusion.bridging import START, UPDATE, Frames
 from glovelearn.orientation.fusion.scalar_rotations import (
     Quaternion,
@@ -32,7 +32,7 @@ class Madgwick:
         return _run(*frames, self._states, self._beta)
 
 
-@njit(cache=True)
+@compiled()
 def _gradient(q: Quaternion, seen: Vector, bx: float, bz: float) -> Quaternion:
     """J'f for an earth direction (bx, 0, bz) that the sensor sees as the unit vector `seen`."""
     w, x, y, z = q
@@ -47,7 +47,7 @@ def _gradient(q: Quaternion, seen: Vector, bx: float, bz: float) -> Quaternion:
     )
 
 
-@njit(cache=True)
+@compiled()
 def _update(q: Quaternion, gyr: Vector, acc: Vector, mag: Vector, step: float, beta: float) -> Quaternion:
     slope = (0.0, 0.0, 0.0, 0.0)
     if length(acc) > 0:
@@ -71,7 +71,7 @@ def _update(q: Quaternion, gyr: Vector, acc: Vector, mag: Vector, step: float, b
     )
 
 
-@njit(cache=True)
+@compiled()
 def _run(
     steps: np.ndarray,
     gyr: np.ndarray,

@@ -3,28 +3,29 @@
 import math
 
 import numpy as np
-from numba import njit
+
+from glovelearn.core.compiling import compiled
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def vector_at(array: np.ndarray, first: int, second: int) -> Vector:
     return array[first, second, 0], array[first, second, 1], array[first, second, 2]
 
 
-@njit(cache=True)
+@compiled()
 def length(v: Vector) -> float:
     return math.sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2])
 
 
-@njit(cache=True)
+@compiled()
 def scaled(v: Vector, factor: float) -> Vector:
     return v[0] * factor, v[1] * factor, v[2] * factor
 
 
-@njit(cache=True)
+@compiled()
 def product(p: Quaternion, q: Quaternion) -> Quaternion:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
@@ -34,19 +35,19 @@ def product(p: Quaternion, q: Quaternion) -> Quaternion:
     )
 
 
-@njit(cache=True)
+@compiled()
 def unit(q: Quaternion) -> Quaternion:
     factor = 1 / math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])
     return q[0] * factor, q[1] * factor, q[2] * factor, q[3] * factor
 
 
-@njit(cache=True)
+@compiled()
 def rotated(q: Quaternion, v: Vector) -> Vector:
     _, x, y, z = product(product(q, (0.0, v[0], v[1], v[2])), (q[0], -q[1], -q[2], -q[3]))
     return x, y, z
 
 
-@njit(cache=True)
+@compiled()
 def turn(rate: Vector, seconds: float) -> Quaternion:
     """The rotation made by `rate` rad/s in `seconds`."""
     speed = length(rate)
@@ -56,7 +57,7 @@ def turn(rate: Vector, seconds: float) -> Quaternion:
     return math.cos(speed * seconds / 2), x, y, z
 
 
-@njit(cache=True)
+@compiled()
 def first_orientation(acc: Vector, mag: Vector) -> Quaternion:
     """Sensor to ENU from one frame. With a zero `mag`, the smallest rotation that puts `acc` upright."""
     scalar = length(acc) + acc[2]

@@ -1,13 +1,13 @@
 """A sweep's folder: finding the one to resume, and keeping other sweeps out of it."""
 
 import json
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from glovelearn.core import drafts
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import safe_name, write_text
 from glovelearn.study.runs import RUNS, check_out
@@ -56,8 +56,7 @@ def claimed(folder: Path, identity: str, overwrite: bool) -> Iterator[None]:
                 )
                 raise GloveError(cause, folder, _ELSEWHERE)
             mark(folder, identity, 0)
-        for draft in folder.glob(".draft-*"):  # left by a kill
-            shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
+        drafts.remove_abandoned(folder)
         yield
     finally:
         lock.release()
@@ -84,7 +83,7 @@ def check_version(stored: Any, where: object) -> None:
 
 def _contents(folder: Path) -> list[Path]:
     entries = folder.iterdir() if folder.is_dir() else ()
-    return [entry for entry in entries if entry.name != _LOCK and not entry.name.startswith(".draft-")]
+    return [entry for entry in entries if entry.name != _LOCK and not entry.name.startswith(drafts.PREFIX)]
 
 
 def _identity(folder: Path) -> str | None:

@@ -31,7 +31,7 @@ from glovelearn.study.sweep.results import summary, write_sweep
 from glovelearn.study.sweep.space import Space, read_space, space_size
 from glovelearn.study.sweep.store import JOURNAL, Store
 from glovelearn.study.sweep.tracking import SweepTracker
-from glovelearn.study.sweep.trials import Bench, Trial, run_trial, winner
+from glovelearn.study.sweep.trials import Bench, Plan, Trial, run_trial, winner
 
 MOST_TRIALS = 10_000
 # After this many failures and no success, the space is wrong and not merely rough.
@@ -109,8 +109,14 @@ def _search(
     count: int,
     batch: int,
 ) -> list[Trial]:
-    """Run whichever of the first `count` trials the store lacks, and return all that it then has."""
-    count = max(int(min(count, space_size(space))), max(store.trials, default=-1) + 1)
+    """Run whichever of the first `count` trials the store lacks, and return all that it then has.
+
+    Queued trials take the first free numbers, and are run even if `count` has been reached.
+    """
+    begun = max(store.trials, default=-1) + 1
+    count = max(int(min(count, space_size(space))), begun, len(store.trials) + len(store.queued))
+    free_numbers = (number for number in range(count) if number not in store.trials)
+    queued_as = dict(zip(free_numbers, store.queued, strict=False))
     workers, seed = Workers(run_trial, bench), bench.experiment.config.seed
     for trial in store.trials.values():
         tracker.add(trial)
@@ -124,8 +130,12 @@ def _search(
             if start >= _MOST_FAILURES_AT_THE_START and all(trial.state == "failed" for trial in earlier):
                 break
             plans = plan_round(space, first, earlier, end - start, seed)
-            for _, trial in workers.run([plan for plan in plans if plan.number not in store.trials]):
-                store.add(trial)
+            plans = [plan for plan in plans if plan.number not in store.trials]
+            for at, plan in enumerate(plans):
+                if plan.number in queued_as:  # Somebody wants its score, so it is never pruned.
+                    plans[at] = Plan(plan.number, plan.values | store.queued[queued_as[plan.number]], bars=[])
+            for _, trial in workers.run(plans):
+                store.add(trial, queued_as.get(trial.number))
                 tracker.add(trial)
                 advance(1)
     return [store.trials[number] for number in sorted(store.trials)]

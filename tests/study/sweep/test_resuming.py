@@ -108,7 +108,7 @@ def test_newer_or_damaged_files_are_named(postures, tmp_path, name, old, new, me
     file.write_text(file.read_text().replace(old, new, 1))
     with pytest.raises(GloveError, match=message) as raised:
         sweep(postures(), tmp_path / "out", trials=1)
-    assert raised.value.where == str(file)
+    assert raised.value.where == str(file) and "delete" not in str(raised.value.fix).lower()
 
 
 @pytest.mark.slow
