@@ -15,12 +15,13 @@ from typing import NamedTuple
 
 from llvmlite import ir
 
+from glovelearn.core.errors import warn
+from glovelearn.dtw.machine_code import compile_function, cpu_features
 from glovelearn.dtw.vector_code import (
     INDEX,
     Function,
     Value,
-    compile_function,
-    cpu_features,
+    Variable,
     maximum,
     minimum,
     multiply_add,
@@ -83,11 +84,11 @@ def _costs(code: Function, layout: Layout, frames: list[Value], column: Value, s
             prefetch(column + (stride + channel))  # A lone query finds the next column in no cache.
         for frame, total in zip(frames, sums, strict=True):
             if layout.by_products:
-                total[0] = multiply_add(-values, frame[channel], total[0])
+                total.value = multiply_add(-values, frame[channel], total.value)
             else:
                 gap = values - frame[channel]
-                total[0] = multiply_add(gap, gap, total[0])
-    return [total[0] for total in sums]
+                total.value = multiply_add(gap, gap, total.value)
+    return [total.value for total in sums]
 
 
 def _column_function(module: ir.Module, layout: Layout, masked: bool) -> Function:
@@ -98,22 +99,22 @@ def _column_function(module: ir.Module, layout: Layout, masked: bool) -> Functio
     numbers, vectors, lengths = _pointers(layout)
     types = [numbers, INDEX, vectors, vectors, INDEX, INDEX, lengths.pointee, lengths.pointee]
     code = Function(module, "column", types)
-    code.raw.attributes.add("noinline")
-    code.raw.linkage = "internal"
+    code.llvm.attributes.add("noinline")
+    code.llvm.linkage = "internal"
     query, stride, column, state, first, stop, lane_first, lane_stop = code.arguments
     row, diagonal = code.variable(first), code.variable(state[first])
     state[first] = inf
     above = code.variable(state[first])
     for strip in STRIPS:
-        with code.while_(lambda strip=strip: row[0] + strip <= stop):  # type: ignore[misc]
-            frames = [query + (row[0] + offset) * stride for offset in range(strip)]
+        with code.while_(lambda strip=strip: row.value + strip <= stop):  # type: ignore[misc]
+            frames = [query + (row.value + offset) * stride for offset in range(strip)]
             for cost in _costs(code, layout, frames, column, stride):
                 if masked:
-                    cost = where((lane_first <= row[0]) & (row[0] < lane_stop), cost, inf)
-                row[0] += 1
-                left = state[row[0]]
-                above[0] = cost + minimum(minimum(left, diagonal[0]), above[0])
-                state[row[0]], diagonal[0] = above[0], left
+                    cost = where((lane_first <= row.value) & (row.value < lane_stop), cost, inf)
+                row.value += 1
+                left = state[row.value]
+                above.value = cost + minimum(minimum(left, diagonal.value), above.value)
+                state[row.value], diagonal.value = above.value, left
     return code.finish()
 
 
@@ -140,16 +141,16 @@ class _Sweep:
         self.state[0] = where(corner, pair.zero, inf)
         before = self.state[self.rows]
         first, stop = self._band(column, *pair.widest)
-        self.first[0] = minimum(maximum(first, self.first[0]), self.rows)
-        self.stop[0] = minimum(maximum(stop, 0), self.rows)
+        self.first.value = minimum(maximum(first, self.first.value), self.rows)
+        self.stop.value = minimum(maximum(stop, 0), self.rows)
         pair.code.call(
             pair.column_function,
             pair.query if self.step == 1 else pair.query + (pair.frames - 1) * width,
             self.step * width,
             pair.block + column * width,
             self.state,
-            self.first[0],
-            self.stop[0],
+            self.first.value,
+            self.stop.value,
             *self._band(column, *pair.reach),
         )
         # A path leaves the upper half straight down or diagonally.
@@ -160,10 +161,10 @@ class _Sweep:
         first = self.first
 
         def hopeless() -> Value:
-            return (first[0] < self.stop[0]) & ~promising(self.state[first[0] + 1]).any()
+            return (first.value < self.stop.value) & ~promising(self.state[first.value + 1]).any()
 
         with self.pair.code.while_(hopeless):
-            first[0] += 1
+            first.value += 1
 
 
 class _Pair:
@@ -176,10 +177,7 @@ class _Pair:
         self.code, self.layout, self.column_function = code, layout, column_function
         self.query, self.frames, self.block, self.lengths = query, frames, block, lengths
         self.zero = code.cast(0, block.type.pointee)
-        self.shortest, self.longest = (
-            code.emit("sext", code.emit("extract_element", lengths, INDEX(lane)), INDEX)
-            for lane in (0, layout.lanes - 1)
-        )
+        self.shortest, self.longest = lengths.lane(0), lengths.lane(layout.lanes - 1)
         # The window is widened by the difference in length, on the side of the longer series.
         self.reach = maximum(frames - lengths, 0) + radius, maximum(lengths - frames, 0) + radius
         self.widest = maximum(frames - self.shortest, 0) + radius, maximum(self.longest - frames, 0) + radius
@@ -196,46 +194,59 @@ class _Pair:
 
         def sweep_to_middle(half: _Sweep, start: Value, count: Value) -> None:
             done, so_far = code.variable(count * 0), code.variable(self.zero + inf)
-            with code.while_(lambda: (done[0] < count) & running()):
-                column = start + done[0] * half.step
+            with code.while_(lambda: (done.value < count) & running()):
+                column = start + done.value * half.step
                 crossing[column] = half.advance(column)
-                least[column] = so_far[0] = minimum(crossing[column], so_far[0])
-                done[0] += 1
+                least[column] = so_far.value = minimum(crossing[column], so_far.value)
+                done.value += 1
 
         sweep_to_middle(upper, middle * 0, middle)
         sweep_to_middle(lower, columns - 1, columns - middle)
         best = code.variable(self.zero + inf)
 
-        def sweep_on(half: _Sweep, column: Value, going: Value) -> None:
-            with code.if_(going[0]):
-                best[0] = minimum(half.advance(column) + crossing[column], best[0])
+        def sweep_on(half: _Sweep, column: Value, going: Variable) -> None:
+            with code.if_(going.value):
+                best.value = minimum(half.advance(column) + crossing[column], best.value)
                 following = column + half.step
-                going[0] = (following >= 0) & (following < columns)
+                going.value = (following >= 0) & (following < columns)
                 # Going backwards, a short lane has no cells to judge by until its last frame is reached.
-                with code.if_(going[0] if half.step == 1 else going[0] & (column < self.shortest)):
-                    half.drop_rows(lambda cell: cell + least[following] < best[0])
-                    going[0] = half.first[0] < half.stop[0]
+                with code.if_(going.value if half.step == 1 else going.value & (column < self.shortest)):
+                    half.drop_rows(lambda cell: cell + least[following] < best.value)
+                    going.value = half.first.value < half.stop.value
 
         beyond = code.variable(middle * 0)
         upper_going, lower_going = code.variable(middle < columns), code.variable(middle >= 1)
-        with code.while_(lambda: (upper_going[0] | lower_going[0]) & running()):
-            sweep_on(upper, middle + beyond[0], upper_going)
-            sweep_on(lower, middle - 1 - beyond[0], lower_going)
-            beyond[0] += 1
-        return best[0] * 2 if self.layout.by_products else best[0]
+        with code.while_(lambda: (upper_going.value | lower_going.value) & running()):
+            sweep_on(upper, middle + beyond.value, upper_going)
+            sweep_on(lower, middle - 1 - beyond.value, lower_going)
+            beyond.value += 1
+        return best.value * 2 if self.layout.by_products else best.value
 
 
-def kernel(layout: Layout, masked: bool) -> Callable[..., None]:
+def kernel(layout: Layout, masked: bool) -> Callable[..., None] | None:
     """The compiled function that writes a vector of squared distances for each (query, block) in `jobs`.
 
     `masked` is needed when a window applies and a block holds several lengths. `scratch` has room for
     frames + 2 * columns + 2 vectors. The work is dropped as soon as `cancelled` is not 0.
+    None if the code cannot be built here.
     """
     with _compiling:
-        return _compiled(layout, masked)
+        return _compiled_if_possible(layout, masked)
 
 
 @cache
+def _compiled_if_possible(layout: Layout, masked: bool) -> Callable[..., None] | None:
+    try:
+        return _compiled(layout, masked)
+    except Exception as error:  # llvmlite's interface changes between releases, and LLVM's between CPUs.
+        reason = (str(error).splitlines() or [""])[0][:200]
+        warn(
+            f"DTW's fast code could not be built here ({type(error).__name__}: {reason}). A plain version"
+            " gives the same distances, more slowly. Upgrading glovelearn may bring the fast one back."
+        )
+        return None
+
+
 def _compiled(layout: Layout, masked: bool) -> Callable[..., None]:
     module = ir.Module()
     column_function = _column_function(module, layout, masked)
@@ -247,7 +258,7 @@ def _compiled(layout: Layout, masked: bool) -> Callable[..., None]:
     jobs, count, radius, scratch, results, cancelled = rest
 
     def running() -> Value:
-        return code.emit("load_atomic", cancelled, "monotonic", 8).equals(0)
+        return cancelled.load_shared().equals(0)
 
     with code.range(0, count) as job:
         query, block = jobs[job * 2], jobs[job * 2 + 1]

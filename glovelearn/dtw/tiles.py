@@ -78,11 +78,17 @@ class Method:
         cancelled: np.ndarray,
     ) -> np.ndarray:
         jobs = np.ascontiguousarray(np.column_stack([query_of, block_of]), np.int64)
+        squares = np.empty((len(jobs), layout.lanes), rows.frames.dtype)
+        arrays = rows.frames, rows.starts, blocks.frames, blocks.starts, blocks.lengths, jobs
+        vector_kernel = kernel(layout, masked=blocks.mixed_lengths and self.radius < NO_WINDOW)
+        if vector_kernel is None:
+            from glovelearn.dtw.plain import squared_distances  # only now, as numba is slow to import
+
+            squared_distances(*arrays, layout.channels, self.radius, squares, cancelled)
+            return squares
         room = rows.lengths.max() + 2 * blocks.lengths.max() + 2
         scratch = aligned_zeros((room, layout.lanes), layout.itemsize)
-        squares = np.empty((len(jobs), layout.lanes), scratch.dtype)
-        arrays = rows.frames, rows.starts, blocks.frames, blocks.starts, blocks.lengths, jobs
-        kernel(layout, masked=blocks.mixed_lengths and self.radius < NO_WINDOW)(
+        vector_kernel(
             *(array.ctypes.data for array in arrays),
             len(jobs),
             self.radius,

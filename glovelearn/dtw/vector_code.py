@@ -1,89 +1,145 @@
-"""Write vector machine code in Python syntax, through llvmlite, the compiler that numba runs on.
+"""Write vector (SIMD) code in Python syntax, through llvmlite, the compiler that numba runs on.
 
-numba leaves vectorising to the compiler, which will not hold a tile of sums in registers. Here a vector is
-a type, and Python's own loops and lists run while the code is written, so they unroll. LLVM maps the vectors
-onto whatever this CPU has (SSE, AVX, NEON).
+numba leaves vectorising to the compiler, which will not keep a tile of sums in registers. Here a vector of
+numbers, one in each *lane*, is a type of its own. LLVM maps it onto whatever this CPU has (SSE, AVX, NEON).
+
+Running the Python computes nothing: each operation on a `Value` appends an instruction to a `Function`.
+
+    code = Function(module, "add_up", [vector_pointer, INDEX, vector_pointer])
+    vectors, count, result = code.arguments
+    total = code.variable(vectors[0])
+    with code.range(1, count) as index:  # a loop in the compiled code
+        total.value += vectors[index]    # a load, an addition and a store
+    result[0] = total.value
+
+So Python's own `for` and `if` run while the code is written: such a loop is unrolled, and such a test is
+settled once. `code.range`, `code.while_` and `code.if_` run when the compiled code does.
 """
 
-import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 
 INDEX = ir.IntType(64)
+_INT32 = ir.IntType(32)
+_BYTE_POINTER = ir.IntType(8).as_pointer()
+
+# In bytes. LLVM would assume that a vector starts at a multiple of its whole size, which NumPy does not give.
+_ALIGNMENT = 4
+# The flags of llvm.prefetch: for reading, into the second-level cache, and data rather than instructions.
+_PREFETCH_FLAGS = (_INT32(0), _INT32(2), _INT32(1))
 
 
 class Value:
-    """A number, vector or pointer of the compiled code. A number beside a vector is spread over its lanes."""
+    """A number, vector or pointer in the compiled code.
 
-    def __init__(self, code: "Function", raw: Any) -> None:
-        self.code, self.raw, self.type = code, raw, raw.type
+    As in NumPy, a number beside a vector is repeated in every lane. As in C, `pointer + n` is the address
+    n items further on, and `pointer[n]` is the item there.
+    """
 
-    def _combine(self, other: Any, on_integers: str, on_floats: str, *relation: str) -> "Value":
-        left, right = self.code.alike(self, other)
-        method = on_integers if isinstance(_element(left.type), ir.IntType) else on_floats
-        return self.code.emit(method, *relation, left, right)
+    def __init__(self, code: "Function", llvm: Any) -> None:
+        self.code = code
+        self.llvm = llvm
+        self.type = llvm.type
+
+    @property
+    def _is_integer(self) -> bool:
+        lane_type = self.type.element if isinstance(self.type, ir.VectorType) else self.type
+        return isinstance(lane_type, ir.IntType)
+
+    def _arithmetic(self, other: Any, for_integers: str, for_floats: str) -> "Value":
+        left, right = self.code.broadcast(self, other)
+        return self.code.emit(for_integers if left._is_integer else for_floats, left, right)
+
+    def _comparison(self, relation: str, other: Any) -> "Value":
+        left, right = self.code.broadcast(self, other)
+        return self.code.emit("icmp_signed" if left._is_integer else "fcmp_ordered", relation, left, right)
 
     def __add__(self, other: Any) -> "Value":
         if isinstance(self.type, ir.PointerType):
-            return self.code.emit("gep", self, [self.code.cast(other, INDEX).raw])
-        return self._combine(other, "add", "fadd")
+            offset = self.code.cast(other, INDEX)
+            return self.code.emit("gep", self, [offset.llvm])  # "get element pointer"
+        return self._arithmetic(other, "add", "fadd")
 
     def __sub__(self, other: Any) -> "Value":
-        return self._combine(other, "sub", "fsub")
+        return self._arithmetic(other, "sub", "fsub")
 
     def __mul__(self, other: Any) -> "Value":
-        return self._combine(other, "mul", "fmul")
+        return self._arithmetic(other, "mul", "fmul")
 
     def __floordiv__(self, other: Any) -> "Value":
-        return self.code.emit("sdiv", *self.code.alike(self, other))
+        """For integers that are not negative, since it rounds towards zero."""
+        return self.code.emit("sdiv", *self.code.broadcast(self, other))
 
     def __neg__(self) -> "Value":
-        return self.code.emit("neg" if isinstance(_element(self.type), ir.IntType) else "fneg", self)
+        return self.code.emit("neg" if self._is_integer else "fneg", self)
 
     def __and__(self, other: "Value") -> "Value":
-        return self.code.emit("and_", *self.code.alike(self, other))
+        return self.code.emit("and_", *self.code.broadcast(self, other))
 
     def __or__(self, other: "Value") -> "Value":
-        return self.code.emit("or_", *self.code.alike(self, other))
+        return self.code.emit("or_", *self.code.broadcast(self, other))
 
     def __invert__(self) -> "Value":
         return self.code.emit("not_", self)
 
     def __ge__(self, other: Any) -> "Value":
-        return self._combine(other, "icmp_signed", "fcmp_ordered", ">=")
+        return self._comparison(">=", other)
 
     def __lt__(self, other: Any) -> "Value":
-        return self._combine(other, "icmp_signed", "fcmp_ordered", "<")
+        return self._comparison("<", other)
 
     def __le__(self, other: Any) -> "Value":
-        return self._combine(other, "icmp_signed", "fcmp_ordered", "<=")
+        return self._comparison("<=", other)
 
     def equals(self, other: Any) -> "Value":
-        return self._combine(other, "icmp_signed", "fcmp_ordered", "==")
+        return self._comparison("==", other)
 
     def any(self) -> "Value":
-        """Whether a comparison holds in at least one lane."""
-        bits = self.code.emit("bitcast", self, ir.IntType(self.type.count))
-        return ~bits.equals(0)
+        """Whether a comparison of vectors holds in at least one lane."""
+        one_bit_a_lane = self.code.emit("bitcast", self, ir.IntType(self.type.count))
+        return ~one_bit_a_lane.equals(0)
+
+    def lane(self, index: int) -> "Value":
+        """One integer of a vector, as an `INDEX`."""
+        integer = self.code.emit("extract_element", self, INDEX(index))
+        return self.code.emit("sext", integer, INDEX)  # "sign extend"
 
     def __getitem__(self, index: Any) -> "Value":
-        loaded = self.code.emit("load", self + index)
-        loaded.raw.align = 4
-        return loaded
+        load = self.code.emit("load", self + index)
+        load.llvm.align = _ALIGNMENT
+        return load
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self.code.emit("store", self.code.cast(value, self.type.pointee), self + index).raw.align = 4
+        store = self.code.emit("store", self.code.cast(value, self.type.pointee), self + index)
+        store.llvm.align = _ALIGNMENT
+
+    def load_shared(self) -> "Value":
+        """The `INDEX` at this address, read afresh each time because another thread may write it."""
+        return self.code.emit("load_atomic", self, "monotonic", INDEX.width // 8)
 
 
-def _element(kind: Any) -> Any:
-    return kind.element if isinstance(kind, ir.VectorType) else kind
+class Variable:
+    """A local of the compiled code. Unlike a `Value`, it can change from one round of a loop to the next."""
+
+    def __init__(self, address: Value) -> None:
+        self._address = address
+
+    @property
+    def value(self) -> Value:
+        return self._address[0]
+
+    @value.setter
+    def value(self, value: Value) -> None:
+        self._address[0] = value
 
 
 def where(condition: Value, chosen: Any, otherwise: Any) -> Value:
-    return condition.code.emit("select", condition, *condition.code.alike(chosen, otherwise))
+    """Lane by lane, as `numpy.where`."""
+    code = condition.code
+    return code.emit("select", condition, *code.broadcast(chosen, otherwise))
 
 
 def minimum(first: Value, second: Any) -> Value:
@@ -95,67 +151,79 @@ def maximum(first: Value, second: Any) -> Value:
 
 
 def multiply_add(first: Value, second: Value, addend: Value) -> Value:
-    """`first * second + addend`, in one instruction where the CPU has it."""
-    code, kind = addend.code, addend.type
-    name = f"llvm.fmuladd.v{kind.count}{kind.element.intrinsic_name}"
-    function = code.module.declare_intrinsic(name, fnty=ir.FunctionType(kind, [kind] * 3))
-    return code.emit("call", function, [code.cast(term, kind).raw for term in (first, second, addend)])
+    """`first * second + addend` for a vector `addend`, in one instruction where the CPU has it."""
+    code, vector = addend.code, addend.type
+    name = f"llvm.fmuladd.v{vector.count}{vector.element.intrinsic_name}"
+    intrinsic = code.module.declare_intrinsic(name, fnty=ir.FunctionType(vector, [vector] * 3))
+    operands = [code.cast(operand, vector).llvm for operand in (first, second, addend)]
+    return code.emit("call", intrinsic, operands)
 
 
 def prefetch(address: Value) -> None:
-    """Start loading a line into the cache. The address need not be valid."""
-    code, flag, pointer = address.code, ir.IntType(32), ir.IntType(8).as_pointer()
-    kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
-    function = code.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
-    code.emit("call", function, [code.emit("bitcast", address, pointer).raw, flag(0), flag(2), flag(1)])
+    """Start loading what is at `address` into the CPU's cache. The address need not be valid."""
+    code = address.code
+    signature = ir.FunctionType(ir.VoidType(), [_BYTE_POINTER, _INT32, _INT32, _INT32])
+    intrinsic = code.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
+    byte_address = code.emit("bitcast", address, _BYTE_POINTER)
+    code.emit("call", intrinsic, [byte_address.llvm, *_PREFETCH_FLAGS])
 
 
 class Function:
-    """A function being written. It returns nothing; `arguments` has a Value for each of `types`."""
+    """A function being written. It returns nothing; `arguments` has a `Value` for each of `types`."""
 
     def __init__(self, module: ir.Module, name: str, types: list[Any]) -> None:
         self.module = module
-        self.raw = ir.Function(module, ir.FunctionType(ir.VoidType(), types), name)
-        self.builder = ir.IRBuilder(self.raw.append_basic_block())
-        self.arguments = [Value(self, argument) for argument in self.raw.args]
+        self.llvm = ir.Function(module, ir.FunctionType(ir.VoidType(), types), name)
+        self.builder = ir.IRBuilder(self.llvm.append_basic_block())
+        self.arguments = [Value(self, argument) for argument in self.llvm.args]
 
     def emit(self, instruction: str, *operands: Any) -> Value:
-        raw = [operand.raw if isinstance(operand, Value) else operand for operand in operands]
-        return Value(self, getattr(self.builder, instruction)(*raw))
+        """Append an instruction, named as the method of llvmlite's `IRBuilder` that makes it."""
+        unwrapped = [operand.llvm if isinstance(operand, Value) else operand for operand in operands]
+        return Value(self, getattr(self.builder, instruction)(*unwrapped))
 
-    def cast(self, value: Any, kind: Any) -> Value:
-        """A Python number as a constant, an index as a narrower integer, or a number in every lane."""
-        if isinstance(value, Value) and value.type == kind:
+    def cast(self, value: Any, wanted: Any) -> Value:
+        """`value` in the `wanted` type: repeated in every lane, as a constant, or as a narrower integer."""
+        if isinstance(value, Value) and value.type == wanted:
             return value
-        if isinstance(kind, ir.VectorType):
-            lane = ir.IntType(32)
-            one = self.emit("insert_element", kind(ir.Undefined), self.cast(value, kind.element), lane(0))
-            return self.emit("shuffle_vector", one, one, ir.VectorType(lane, kind.count)(None))
-        return self.emit("trunc", value, kind) if isinstance(value, Value) else Value(self, kind(value))
+        if isinstance(wanted, ir.VectorType):
+            return self._in_every_lane(self.cast(value, wanted.element), wanted)
+        if isinstance(value, Value):
+            return self.emit("trunc", value, wanted)
+        return Value(self, wanted(value))
 
-    def alike(self, *operands: Any) -> list[Value]:
-        kinds = [operand.type for operand in operands if isinstance(operand, Value)]
-        widest = max(kinds, key=lambda kind: isinstance(kind, ir.VectorType))
-        return [self.cast(operand, widest) for operand in operands]
+    def _in_every_lane(self, number: Value, vector: ir.VectorType) -> Value:
+        """LLVM's idiom for it: put the number in lane 0, then fill each lane from lane 0."""
+        in_first_lane = self.emit("insert_element", vector(ir.Undefined), number, _INT32(0))
+        all_zeros = ir.VectorType(_INT32, vector.count)(None)
+        return self.emit("shuffle_vector", in_first_lane, in_first_lane, all_zeros)
 
-    def variable(self, start: Value) -> Value:
-        """A pointer to a local, read and written as `[0]`; the optimiser keeps it in registers."""
-        entry = ir.IRBuilder()
-        entry.position_at_start(self.raw.entry_basic_block)
-        place = Value(self, entry.alloca(start.type))
+    def broadcast(self, *operands: Any) -> list[Value]:
+        """The operands in one type: that of the first vector among them, or else of the first `Value`."""
+        types = [operand.type for operand in operands if isinstance(operand, Value)]
+        shared = next((item for item in types if isinstance(item, ir.VectorType)), types[0])
+        return [self.cast(operand, shared) for operand in operands]
+
+    def variable(self, start: Value) -> Variable:
+        # The optimiser keeps a local in registers only if it is declared at the top of the function.
+        at_top = ir.IRBuilder()
+        at_top.position_at_start(self.llvm.entry_basic_block)
+        variable = Variable(Value(self, at_top.alloca(start.type)))
+        # The declaration may have shifted the instructions of the block that is being written.
         self.builder.position_at_end(self.builder.block)
-        place[0] = start
-        return place
+        variable.value = start
+        return variable
 
     def if_(self, condition: Value) -> AbstractContextManager[None]:
-        return self.builder.if_then(condition.raw)
+        return self.builder.if_then(condition.llvm)
 
     @contextmanager
     def while_(self, condition: Callable[[], Value]) -> Iterator[None]:
+        """`condition` is a function, so that its instructions are written where each round runs them."""
         test, body, after = (self.builder.append_basic_block() for _ in range(3))
         self.builder.branch(test)
         self.builder.position_at_end(test)
-        self.builder.cbranch(condition().raw, body, after)
+        self.builder.cbranch(condition().llvm, body, after)
         self.builder.position_at_end(body)
         yield
         self.builder.branch(test)
@@ -164,49 +232,26 @@ class Function:
     @contextmanager
     def range(self, start: Any, stop: Any) -> Iterator[Value]:
         counter = self.variable(self.cast(start, INDEX))
-        with self.while_(lambda: counter[0] < stop):
-            yield counter[0]
-            counter[0] += 1
+        with self.while_(lambda: counter.value < stop):
+            yield counter.value
+            counter.value += 1
 
     def unrolled(self, start: int, stop: int, times: int) -> Iterator[Value | int]:
-        """For a `for` loop: its body is written `times` over in a compiled loop, then for what is left."""
+        """The indices for a Python `for`, whose body is then written `times` over within a compiled loop.
+
+        The indices that do not fill a round follow the loop, each with the body written once more.
+        """
         rounds = (stop - start) // times
         if rounds:
-            with self.range(0, rounds) as done:
-                yield from (done * times + (start + offset) for offset in range(times))
+            with self.range(0, rounds) as round_number:
+                for offset in range(times):
+                    yield round_number * times + (start + offset)
         yield from range(start + rounds * times, stop)
+
+    def call(self, function: "Function", *arguments: Any) -> None:
+        pairs = zip(arguments, function.arguments, strict=True)
+        self.emit("call", function.llvm, [self.cast(given, slot.type).llvm for given, slot in pairs])
 
     def finish(self) -> "Function":
         self.builder.ret_void()
         return self
-
-    def call(self, function: "Function", *arguments: Any) -> None:
-        typed = zip(arguments, function.arguments, strict=True)
-        self.emit("call", function.raw, [self.cast(value, slot.type).raw for value, slot in typed])
-
-
-def cpu_features() -> Any:
-    try:
-        return binding.get_host_cpu_features()
-    except RuntimeError:  # LLVM cannot ask every system; the CPU's name then stands for its features.
-        return binding.FeatureMap()
-
-
-def compile_function(function: Function) -> Callable[..., None]:
-    """Machine code for this CPU. It takes addresses and integers, and runs without the GIL."""
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
-    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-        cpu=binding.get_host_cpu_name(), features=cpu_features().flatten(), opt=2, jit=True
-    )
-    function.module.triple, function.module.data_layout = machine.triple, str(machine.target_data)
-    module = binding.parse_assembly(str(function.module))
-    module.verify()
-    passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=1))
-    passes.getModulePassManager().run(module, passes)
-    engine = binding.create_mcjit_compiler(module, machine)
-    engine.finalize_object()
-    types = [ctypes.c_int64 if value.type == INDEX else ctypes.c_void_p for value in function.arguments]
-    compiled: Any = ctypes.CFUNCTYPE(None, *types)(engine.get_function_address(function.raw.name))
-    compiled.engine = engine  # It owns the code's memory.
-    return compiled
