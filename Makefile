@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Each test process gets one BLAS thread, as there is one process per core.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
-.PHONY: install demo test test-slow lint check-install bench reproduce
+.PHONY: install demo test test-slow lint check-install test-lower-bounds bench reproduce
 
 install: $(VENV)/.installed
 
@@ -38,6 +38,16 @@ lint: $(VENV)/.dev
 
 check-install: $(VENV)/.dev
 	PYTHON=$(abspath $(BIN))/python .ci/check-install
+
+# The quick tests, or those in TESTS, on the oldest releases that pyproject.toml allows.
+OLDEST := $(VENV)/oldest
+EXTRAS := live onnx cluster
+test-lower-bounds: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OLDEST)
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct \
+		--requirements pyproject.toml $(addprefix --extra ,$(EXTRAS)) --editable .
+	$(BIN)/uv pip install --quiet --python $(OLDEST) hypothesis pytest pytest-xdist
+	$(subst $(BIN),$(OLDEST)/bin,$(PYTEST)) -m "not slow" $(TESTS)
 
 # `make bench-dtw` runs experiments/bench_dtw.py, and so on.
 bench: $(patsubst experiments/bench_%.py,bench-%,$(wildcard experiments/bench_*.py))

@@ -5,9 +5,9 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from glovelearn.core.files import atomic_folder, write_csv, write_text
-from glovelearn.core.html import figure_uri, render_page
 from glovelearn.motion.measurement import HandMotion, JointRange
 from glovelearn.readers.writing import write_recording
+from glovelearn.reporting.html import figure_uri, render_page
 
 RANGE_HEADER = ["joint", "motion", "min (°)", "max (°)", "range (°)", "mean (°)", "peak velocity (°/s)"]
 

@@ -1,7 +1,7 @@
 """The HTML report of one evaluation."""
 
 from glovelearn import __version__
-from glovelearn.core.html import render_page
+from glovelearn.reporting.html import render_page
 from glovelearn.study.evaluation import Evaluation
 from glovelearn.study.metrics import most_confused
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from glovelearn import __version__
-from glovelearn.core.html import figure_uri, render_page
+from glovelearn.reporting.html import figure_uri, render_page
 from glovelearn.study.comparison import tables
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from glovelearn import __version__
-from glovelearn.core.html import figure_uri, render_page
+from glovelearn.reporting.html import figure_uri, render_page
 from glovelearn.study.continuous.evaluation import StreamEvaluation
 from glovelearn.study.continuous.events import Played
 

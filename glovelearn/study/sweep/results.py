@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from glovelearn.core.files import write_csv
-from glovelearn.core.html import figure_uri, render_page
+from glovelearn.reporting.html import figure_uri, render_page
 from glovelearn.study.config import Config
 from glovelearn.study.sweep import plots
 from glovelearn.study.sweep.ranges import label_of

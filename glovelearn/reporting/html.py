@@ -9,7 +9,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 def render_page(package: str, template: str, **context: Any) -> str:
     """Fill `template` from the `templates` folder of `package`. It extends `page.html`."""
-    loader = ChoiceLoader([PackageLoader(package), PackageLoader("glovelearn.core")])
+    loader = ChoiceLoader([PackageLoader(package), PackageLoader("glovelearn.reporting")])
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -1,0 +1,33 @@
+from .compute.cluster import on_cluster as on_cluster
+from .core.dataset import Dataset as Dataset
+from .core.errors import GloveError as GloveError
+from .core.errors import GloveWarning as GloveWarning
+from .core.recording import Channel as Channel
+from .core.recording import Recording as Recording
+from .core.step import Step as Step
+from .dtw.distances import dtw_distances as dtw_distances
+from .export.exporting import export_model as export_model
+from .models.auto.classifier import AutoClassifier as AutoClassifier
+from .models.elm import ELMClassifier as ELMClassifier
+from .models.forest import ForestClassifier as ForestClassifier
+from .models.kernel_elm import KernelELMClassifier as KernelELMClassifier
+from .models.kmeans import KMeansClassifier as KMeansClassifier
+from .models.knn import KNNClassifier as KNNClassifier
+from .models.lda import LDAClassifier as LDAClassifier
+from .models.svm import SVMClassifier as SVMClassifier
+from .orientation.fusion.estimate import estimate_orientation as estimate_orientation
+from .pipeline.model_file import load_model as load_model
+from .pipeline.model_file import save_model as save_model
+from .pipeline.personalising import adapt as adapt
+from .pipeline.personalising import normalize_to_wearer as normalize_to_wearer
+from .pipeline.recogniser import Recogniser as Recogniser
+from .pipeline.streaming import Event as Event
+from .pipeline.streaming import StreamingRecogniser as StreamingRecogniser
+from .readers.loading import read as read
+from .study.comparison.runs import compare as compare
+from .study.config import load_config as load_config
+from .study.runs import evaluate as evaluate
+from .study.runs import train as train
+from .study.sweep.run import sweep as sweep
+
+__version__: str

@@ -1,0 +1,11 @@
+from .dtw_features import DTWFeatures as DTWFeatures
+from .eigenvectors import Eigenvectors as Eigenvectors
+from .emg import EMGFeatures as EMGFeatures
+from .flatten import Flatten as Flatten
+from .joint_angles import JointAngles as JointAngles
+from .orientation import EulerAngles as EulerAngles
+from .orientation import RelativeOrientation as RelativeOrientation
+from .pca import PCA as PCA
+from .posture import Posture as Posture
+from .statistics import Statistics as Statistics
+from .tremor import Tremor as Tremor
