@@ -1,7 +1,11 @@
+import json
 import os
+import select
+import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -116,3 +120,96 @@ def started(tmp_path):
     for process in processes:
         with process:
             process.kill()
+
+
+@pytest.fixture(scope="session")
+def model(glove):
+    from glovelearn import load_model
+
+    return load_model(glove.model)
+
+
+@pytest.fixture
+def predicted(cli, glove):
+    events = json.loads(cli("predict", glove.model, glove.stream, "--continuous", "--json").stdout)
+    assert len(events) == len(glove.labels)
+    assert {event["label"] for event in events} >= set(glove.labels)
+    return events
+
+
+class Reading:
+    """A source that is read in a thread, for its chunks or for a model's events."""
+
+    def __init__(self, source, model, wait):
+        from glovelearn.live.session import live_events
+
+        self.source, self._wait = source, wait
+        self._result = ThreadPoolExecutor(1).submit(list, live_events(model, source) if model else source)
+
+    def until(self, condition):
+        self._wait(lambda: condition() or self._result.done())
+
+    def after(self, frames):
+        """What was read, once so many frames have come."""
+        self.until(lambda: self.source.frames >= frames)
+        self.source.stop()
+        return self._result.result()
+
+    def events_after(self, frames, like):
+        return [event | {"source": like[0]["source"]} for event in self.after(frames)]
+
+
+@pytest.fixture
+def reading(until):
+    sources = []
+
+    def start(source, model=None):
+        sources.append(source)
+        return Reading(source, model, until)
+
+    yield start
+    for source in sources:
+        source.stop()
+
+
+@pytest.fixture
+def send():
+    """Send datagrams to a source of this test, slowly enough for the system's buffer."""
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+
+        def to(source, datagrams):
+            for number, datagram in enumerate(datagrams):
+                data = datagram.encode() if isinstance(datagram, str) else datagram
+                sender.sendto(data, ("127.0.0.1", source.port))
+                while number % 50 == 49 and source._socket.fileno() >= 0 and _has_input(source._socket):
+                    time.sleep(0.001)
+
+        yield to
+
+
+def _has_input(receiver):
+    return bool(select.select([receiver], [], [], 0)[0])
+
+
+@pytest.fixture(scope="session")
+def lsl(tmp_path_factory):
+    """pylsl with the product's settings for one computer, on ports and in a session of this test run."""
+    pytest.importorskip("pylsl")
+    from glovelearn.live.lsl_library import THIS_COMPUTER_ONLY, import_pylsl
+
+    first = 20_000 + 10 * (os.getpid() % 1000)
+    ports = f"[ports]\nMulticastPort = {first}\nBasePort = {first + 1}\nPortRange = 9\n"
+    session = f"test{os.getpid()}"
+    config = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
+    config.write_text(
+        THIS_COMPUTER_ONLY.replace("[ports]\n", ports).replace("[lab]\n", f"[lab]\nSessionID = {session}\n")
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LSLAPICFG", str(config))
+        pylsl = import_pylsl()
+        # liblsl falls back to multicast if it cannot read its settings, so see that it did before searching.
+        assert (
+            pylsl.StreamOutlet(pylsl.StreamInfo("probe", source_id="probe")).get_info().session_id()
+            == session
+        )
+        yield pylsl

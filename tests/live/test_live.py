@@ -12,14 +12,6 @@ def unsourced(events):
     return [event | {"source": ""} for event in events]
 
 
-@pytest.fixture
-def predicted(cli, glove):
-    events = json.loads(cli("predict", glove.model, glove.stream, "--continuous", "--json").stdout)
-    assert len(events) == len(glove.labels)
-    assert {event["label"] for event in events} >= set(glove.labels)
-    return events
-
-
 @pytest.mark.parametrize("pace", [(), ("--speed", 200)])
 def test_a_replay_gives_the_events_of_predict(cli, glove, predicted, pace):
     result = cli("live", glove.model, "--source", f"replay:{glove.stream}", *pace)

@@ -40,6 +40,28 @@ def test_a_port_survives_garbage_and_a_pulled_cable(cable, until):
     assert chunks[0].names == ["flex_1", "flex_2"]
 
 
+def test_a_port_that_vanishes_while_it_is_set_up_is_tried_again(cable, reading, monkeypatch):
+    import termios
+
+    source = open_source(str(cable.path))
+    stream = reading(source)
+    cable.send("millis,flex_1,flex_2\n" + ramp(0, 400))
+    stream.until(lambda: source.frames == 400)
+    faults, real_flush = [termios.error(5, "Input/output error")] * 2, termios.tcflush
+
+    def flush(*arguments):
+        if faults:
+            raise faults.pop()
+        real_flush(*arguments)
+
+    monkeypatch.setattr(termios, "tcflush", flush)
+    cable.pull()
+    cable.plug_in()
+    stream.until(lambda: source.reconnections)
+    cable.send(ramp(400, 420))
+    assert (sum(map(len, stream.after(420))), faults) == (420, [])
+
+
 def test_a_slow_glove_is_heard_before_a_whole_opening_has_come(cable):
     source = open_source(f"serial:{cable.path}")
     cable.send(ramp(0, 20))
@@ -70,6 +92,12 @@ def test_ports_are_listed_and_the_only_device_is_taken(cable, cli, monkeypatch):
     [
         ("bluetooth", "unknown source"),
         (__file__, "replay:"),
+        ("udp", "expected a port"),
+        ("udp:70000", "expected a port"),
+        ("udp:9000/glove", "expected a port"),
+        ("tcp:glove", "like tcp:9000"),
+        ("http://glove/", "unknown source"),
+        ([], "no source"),
         ("replay:", "file is missing"),
         ("replay:absent.csv", "does not exist"),
         ("simulator:swipes", "KEY=VALUE"),

@@ -98,9 +98,12 @@ class OscFrames:
 
 
 def _rises(messages: list[Message], place: int) -> bool:
+    """Whether the value at `place` runs like a clock."""
     values = [item.values[place] for item in messages if isinstance(item.values[place], int | float)]
-    rises = sum(later > earlier for earlier, later in pairwise(values))
-    return len(values) >= _LEAST_ROUNDS and rises >= _RISING_SHARE * (len(values) - 1)
+    if len(values) < _LEAST_ROUNDS:
+        return False
+    rises, quarter = sum(later > earlier for earlier, later in pairwise(values)), len(values) // 4
+    return rises >= _RISING_SHARE * (len(values) - 1) and max(values[:quarter]) < min(values[-quarter:])
 
 
 def _names(widths: dict[str, int]) -> list[str]:

@@ -44,7 +44,7 @@ class BluetoothUart(ReconnectingSource):
             if isinstance(error, GloveError):
                 raise
             raise GloveError(
-                f"Bluetooth failed ({error or type(error).__name__}).",
+                f"Bluetooth failed ({str(error) or type(error).__name__}).",
                 f"ble:{wanted}".rstrip(":"),
                 "Switch Bluetooth on, and close other programs that are connected to the glove.",
             ) from error

@@ -1,0 +1,140 @@
+"""From a datagram in to an event out, through `glovelearn live` in its own process, on a simulated glove.
+
+The time runs from sending the frame that decides an event to receiving that event. What the link adds is that
+time, less what the same recogniser takes for the same frame when it is called directly.
+"""
+
+import json
+import select
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from common import print_table
+
+from glovelearn import GloveWarning, StreamingRecogniser, load_model, read, train
+from glovelearn.simulator.files import write_simulation
+
+PERIOD_SECONDS = 0.005  # four times the glove's pace, to finish sooner
+WARM_UP_EVENTS = 4  # they wait for the opening lines and for compiled code
+LAYOUTS = ("wrist", "fang18")
+CONFIG = """\
+data: {{format: simulated, simulation: {{layout: {layout}, gestures: swipes, subjects: 3, repetitions: 4}}}}
+model: {{name: kernel_elm}}
+tracking: {{enabled: false}}
+"""
+# A peer that does nothing but pass a datagram on.
+RELAY = """\
+import socket, sys
+port = socket.socket(type=socket.SOCK_DGRAM)
+port.bind(("127.0.0.1", 0))
+print(port.getsockname()[1], flush=True)
+while True:
+    port.sendto(port.recv(65535), ("127.0.0.1", int(sys.argv[1])))
+"""
+
+
+def own_port(socket_type):
+    held = socket.socket(type=socket_type)
+    held.bind(("127.0.0.1", 0))
+    return held
+
+
+def direct(model, recording):
+    """For each event, the frame that decides it and the seconds that its push takes."""
+    stream, decided = StreamingRecogniser(model), []
+    for frame in range(len(recording)):
+        chunk = recording.cut(slice(frame, frame + 1))
+        time.sleep(PERIOD_SECONDS)  # as on a link, the processor's caches go cold between frames
+        start = time.perf_counter()
+        events = stream.push(chunk)
+        decided += [(frame, time.perf_counter() - start)] * len(events)
+    return decided
+
+
+def play(lines, port, inbox, is_answer):
+    """When each line was sent, and when each answer came."""
+    sent, answered = [], []
+    for number, line in enumerate(lines, 1):
+        sent.append(time.perf_counter())
+        inbox.sendto(line, ("127.0.0.1", port))
+        due = sent[-1] + (PERIOD_SECONDS if number < len(lines) else 1.0)
+        while select.select([inbox], [], [], max(due - time.perf_counter(), 0))[0]:
+            now = time.perf_counter()
+            answered += [now] * is_answer(inbox.recv(65_535))
+    return np.array(sent), np.array(answered)
+
+
+def through_live(model_file, lines, options):
+    with own_port(socket.SOCK_DGRAM) as inbox:
+        command = [
+            "live",
+            model_file,
+            "--source",
+            "udp:0",
+            "--send",
+            f"udp:{inbox.getsockname()[1]}",
+            *options,
+        ]
+        pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-m", "glovelearn", *command], **pipes) as live:
+            try:
+                reading = next(line for line in live.stderr if line.startswith("Reading"))
+                port = int(reading.split(". ")[0].rpartition(":")[2])
+                return play(lines, port, inbox, lambda datagram: "label" in json.loads(datagram))
+            finally:
+                live.terminate()
+                live.communicate()
+
+
+def through_relay(lines):
+    with own_port(socket.SOCK_DGRAM) as inbox:
+        command = [sys.executable, "-c", RELAY, str(inbox.getsockname()[1])]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as relay:
+            try:
+                sent, answered = play(lines, int(relay.stdout.readline()), inbox, lambda _: True)
+            finally:
+                relay.terminate()
+    return answered - sent
+
+
+def measured(layout, folder):
+    (folder / "glove.yaml").write_text(CONFIG.format(layout=layout))
+    model_file = train(folder / "glove.yaml", out=folder / "run").folder / "model.glove"
+    options = {"layout": layout, "gestures": "swipes", "subjects": 1, "repetitions": 6}
+    stream = write_simulation(folder / "stream", "stream", **options)[0]
+    recording, lines = read(stream), stream.read_bytes().splitlines(keepends=True)
+    frames, alone = map(np.array, zip(*direct(load_model(model_file), recording), strict=True))
+    relay = np.median(through_relay(lines[:200]))
+    with own_port(socket.SOCK_STREAM) as dead_broker:
+        cases = {
+            "events": [],
+            "with a dead broker": ["--send", f"mqtt:{dead_broker.getsockname()[1]}"],
+            "with poses": ["--send-pose"],
+        }
+        for name, case in cases.items():
+            sent, answered = through_live(model_file, lines, case)
+            assert len(answered) == len(frames), f"{len(answered)} of {len(frames)} events came"
+            whole = (answered - sent[frames + len(lines) - len(recording)])[WARM_UP_EVENTS:]
+            added = whole - alone[WARM_UP_EVENTS:]
+            seconds = [np.median(whole), *np.quantile(added, [0.5, 0.95]), relay]
+            yield [len(recording.channels), name, len(whole), *(f"{1000 * item:.2f}" for item in seconds)]
+
+
+def main():
+    rows = []
+    for layout in LAYOUTS:
+        with tempfile.TemporaryDirectory() as folder:
+            rows += measured(layout, Path(folder))
+    header = ["Channels", "Sending", "Events", "In all, ms", "Added, ms", "Added, 95%", "A bare relay, ms"]
+    print_table(header, rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", GloveWarning)
+    main()
