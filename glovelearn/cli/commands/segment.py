@@ -45,7 +45,8 @@ def segment(
     """Find the movements, held postures or muscle contractions in a long recording."""
     from glovelearn.core.errors import GloveError
     from glovelearn.inspection.stated import stated_options
-    from glovelearn.streams.segmentation import offline, plot, scoring
+    from glovelearn.streams import scoring
+    from glovelearn.streams.segmentation import offline, plot
 
     written = plot.result_paths(out, overwrite) if out else ()
     if rate and len(rate) not in (1, len(files)):
