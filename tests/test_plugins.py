@@ -7,14 +7,18 @@ import pytest
 
 from glovelearn import GloveError, Recogniser, load_model, save_model
 from glovelearn.core import plugins
+from glovelearn.outputs import open_outputs
 from glovelearn.pipeline import names
 from glovelearn.pipeline.building import build_model, build_step
-from glovelearn.testing import check_model, check_step, example_takes
+from glovelearn.sources import open_source
+from glovelearn.testing import check_model, check_source, check_step, example_takes
 
 MODULE = """
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
-from glovelearn import Step, dtw_distances
+from glovelearn import Recording, Step, dtw_distances
+from glovelearn.outputs import Output
+from glovelearn.sources import Source
 
 class Centre(Step):
     def __init__(self, gain: float = 1.0):
@@ -50,6 +54,29 @@ class FirstOfEach(ClassifierMixin, BaseEstimator):
         return self
     def predict(self, X):
         return dtw_distances(X, self.templates_).argmin(axis=1)
+
+class Counter(Source):
+    step = 10
+    @classmethod
+    def open(cls, address, settings):
+        return cls(f"counter:{address}")
+    def _chunks(self):
+        start = 0
+        while not self.stopped:
+            chunk = Recording.from_array(np.ones((10, 1)), ["flex_1"], rate_hz=50)
+            yield chunk.with_frames(chunk.times + start / 50, chunk.values)
+            start += self.step
+
+class Restarting(Counter):
+    step = 0
+
+class Notebook(Output):
+    events = []
+    @classmethod
+    def open(cls, address, labels):
+        return cls("notebook")
+    def send_event(self, event):
+        self.events.append(event)
 """
 ENTRY_POINTS = """
 [glovelearn.steps]
@@ -62,6 +89,12 @@ broken = lab_methods:Missing
 standardize = lab_methods:Missing
 [glovelearn.models]
 first_of_each = lab_methods:FirstOfEach
+[glovelearn.sources]
+counter = lab_methods:Counter
+restarting = lab_methods:Restarting
+no_source = lab_methods:Centre
+[glovelearn.outputs]
+notebook = lab_methods:Notebook
 """
 
 
@@ -139,3 +172,18 @@ def test_a_model_that_would_not_open_whole_is_not_saved(tmp_path):
 def test_a_mistake_gets_one_message(cli, small_study, steps, message):
     result = cli("evaluate", small_study, "--set", f"steps={steps}")
     assert result.exit_code == 2 and message in " ".join(result.stderr.split())
+
+
+def test_a_source_is_opened_by_name_and_checked():
+    assert next(iter(open_source("counter:7"))).names == ["flex_1"]
+    check_source("counter")
+    with pytest.raises(AssertionError, match="runs backwards"):
+        check_source("restarting")
+    with pytest.raises(GloveError, match=r"not a subclass of glovelearn\.sources\.Source"):
+        open_source("no_source")
+
+
+def test_an_output_is_opened_by_name():
+    with open_outputs("notebook") as outputs:
+        outputs.send({"label": "wave"})
+    assert sys.modules["lab_methods"].Notebook.events == [{"label": "wave"}]

@@ -17,13 +17,27 @@ _PER_SAMPLE = ("labels", "subjects", "sessions", "takes")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Samples with the same channels. A static sample is one frame, or a take that a step makes one of."""
+    """Labelled samples with the same channels.
+
+    Parameters
+    ----------
+    samples : list of Recording
+        Their columns are put in the order of the first one's.
+    labels : array of shape (samples,)
+        Each sample's gesture. It is kept as text, as are the next three.
+    subjects, sessions : array of shape (samples,), optional
+        Who made each sample, and in which sitting.
+    takes : array of shape (samples,), optional
+        Samples cut from one take share a value, and so stay in one fold.
+    kind : {"dynamic", "static"}, default "dynamic"
+        Movements or postures. A static sample is one frame, or a take that a step makes one of.
+    """
 
     samples: list[Recording]
-    labels: np.ndarray  # (samples,) text, as are the next three
+    labels: np.ndarray
     subjects: np.ndarray | None = None
     sessions: np.ndarray | None = None
-    takes: np.ndarray | None = None  # samples cut from one take share a value, and so a fold
+    takes: np.ndarray | None = None
     kind: Kind = "dynamic"
 
     def __post_init__(self) -> None:

@@ -10,7 +10,17 @@ from types import ModuleType
 
 
 class GloveError(ValueError):
-    """A user's mistake or bad input: `where` names file and place, `cause` the fault, `fix` the remedy."""
+    """A user's mistake or bad input. It is a `ValueError`, and makes a command exit with status 2.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    where : str or Path, optional
+        The file, and the place in it.
+    fix : str, optional
+        What to do about it.
+    """
 
     def __init__(self, cause: str, where: object = "", fix: str = "") -> None:
         super().__init__(cause, str(where), fix)
@@ -22,7 +32,16 @@ class GloveError(ValueError):
 
 
 class GloveWarning(UserWarning):
-    """The work goes on, but the user should know."""
+    """The work goes on, but the user should know.
+
+    Examples
+    --------
+    To stop at every such warning instead:
+
+    >>> import warnings
+    >>> from glovelearn import GloveWarning
+    >>> warnings.simplefilter("error", GloveWarning)
+    """
 
 
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from glovelearn.core.errors import GloveError, listing
 
-PluginKind = Literal["steps", "models", "readers", "sources"]
+PluginKind = Literal["steps", "models", "readers", "sources", "outputs"]
 
 
 @cache
@@ -34,6 +34,17 @@ def load_plugin(kind: PluginKind, name: str) -> Any:
             fix="Uninstall all but one of them.",
         )
     return load_entry(entry)
+
+
+def load_subclass(kind: PluginKind, name: str, base: type) -> Any:
+    """As `load_plugin`, for the kinds that must be subclasses of `base`."""
+    found = load_plugin(kind, name)
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise GloveError(
+            f"what is registered as {name!r} is not a subclass of glovelearn.{kind}.{base.__name__}.",
+            fix="Mend the package that registers it.",
+        )
+    return found
 
 
 def load_entry(entry: EntryPoint) -> Any:

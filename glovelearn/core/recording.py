@@ -14,7 +14,21 @@ from glovelearn.core.units import AXES, SI_UNITS
 
 @dataclass(frozen=True)
 class Channel:
-    """One column. `quantity` is a key of `units.SI_UNITS`, "flex", "emg", or "" when unknown."""
+    """What one column of a recording means. Whatever is not known is the empty text.
+
+    Parameters
+    ----------
+    name : str
+        The name by which it is matched, such as "palm_acc_x".
+    sensor : str
+        The sensor that it belongs to, such as "palm".
+    quantity : str
+        What it measures, such as "acc", "gyr", "mag", "quat", "euler", "flex" or "emg".
+    axis : str
+        "w", "x", "y", "z", "roll", "pitch" or "yaw".
+    unit : str
+        Such as "m/s^2", "rad/s", "uT" or "rad". Readers convert known quantities to these.
+    """
 
     name: str
     sensor: str = ""
@@ -73,17 +87,49 @@ def _bare(name: str) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
-    """Frames of one take or stream. NaN means missing. Treat the arrays as read-only: slices share them."""
+    """The frames of one take or stream. `read` makes one of a file, and `from_array` of bare values.
 
-    times: np.ndarray  # (frames,) seconds; frame numbers when not `timed`
-    values: np.ndarray  # (frames, channels)
+    Treat the arrays as read-only, since the parts of a recording share them.
+
+    Parameters
+    ----------
+    times : ndarray of shape (frames,)
+        Seconds; frame numbers when not `timed`.
+    values : ndarray of shape (frames, channels)
+        In each channel's unit. NaN means missing.
+    channels : tuple of Channel
+        What each column means.
+    source : str
+        The file, and the place in it, for messages and predictions.
+    timed : bool
+        False when neither timestamps nor a rate were given.
+    labels : ndarray of shape (frames,), optional
+        Text, where the file labels each frame.
+    format : str
+        The format that the file was read as.
+    simulated : bool
+        Whether the simulator made it.
+    warnings : tuple of str
+        What the reader assumed, skipped or repaired.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn import Recording
+    >>> take = Recording.from_array(np.zeros((100, 3)), ["flex_1", "flex_2", "acc_x"], rate_hz=50)
+    >>> take.select("flex*").names, float(take.times[-1])
+    (['flex_1', 'flex_2'], 1.98)
+    """
+
+    times: np.ndarray
+    values: np.ndarray
     channels: tuple[Channel, ...]
-    source: str = ""  # the file, and the place in it, for messages and predictions
-    timed: bool = True  # False when neither timestamps nor a rate were given
-    labels: np.ndarray | None = None  # (frames,) text, where the file labels each frame
+    source: str = ""
+    timed: bool = True
+    labels: np.ndarray | None = None
     format: str = ""
     simulated: bool = False
-    warnings: tuple[str, ...] = ()  # what the reader assumed, skipped or repaired
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.values.shape != (len(self.times), len(self.channels)):
@@ -102,7 +148,18 @@ class Recording:
         rate_hz: float | None = None,
         **details: Any,
     ) -> "Recording":
-        """Wrap `(frames, channels)` values, or `(frames,)` for one channel, sampled evenly."""
+        """Make a recording of evenly sampled values.
+
+        Parameters
+        ----------
+        values : array of shape (frames, channels), or (frames,) for one channel
+        channels : list of str or Channel, optional
+            By default they are called ch0, ch1 and so on, and are matched by position.
+        rate_hz : float, optional
+            Frames per second. Without it the recording has no clock.
+        **details
+            Other fields of a recording, such as `source`.
+        """
         source = details.get("source", "")
         try:
             array = np.asarray(values, dtype=float)

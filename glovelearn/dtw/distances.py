@@ -17,12 +17,35 @@ FEW_REFERENCES = 4
 def dtw_distances(
     X: Any, Y: Any = None, *, window: int | None = None, dtype: Any = np.float32, n_jobs: int | None = -1
 ) -> np.ndarray:
-    """DTW distances, shape `(len(X), len(Y))`: the root of the least sum of squared differences on a path.
+    """Dynamic time warping (DTW) distances between all pairs of two sets of series.
 
-    `X` and `Y` hold series of any lengths: Recordings, `(frames, channels)` arrays, or `(frames,)` arrays of
-    one channel. Without `Y`, `X` is compared with itself, in half the time. `window` is the Sakoe-Chiba
-    radius in frames, widened by the difference in length. `dtype` is float32 or float64. `n_jobs` counts
-    threads, -1 for every core, and does not change the result.
+    A distance is the root of the least sum of squared differences along a warping path, as in tslearn.
+
+    Parameters
+    ----------
+    X : list of series
+        Each is a Recording, a `(frames, channels)` array, or a `(frames,)` array of one channel.
+        Lengths may differ; channels are matched by position.
+    Y : list of series, optional
+        Without it, `X` is compared with itself, in half the time.
+    window : int, optional
+        The Sakoe-Chiba radius in frames, widened by the difference in length. By default there is no
+        limit.
+    dtype : {numpy.float32, numpy.float64}, default numpy.float32
+        The precision of the work and of the result.
+    n_jobs : int, default -1
+        The number of threads, or -1 for every core. It does not change the result.
+
+    Returns
+    -------
+    ndarray of shape (len(X), len(Y))
+        In the unit of the values.
+
+    Examples
+    --------
+    >>> from glovelearn import dtw_distances
+    >>> dtw_distances([[0, 1, 2]], [[0, 0, 1, 2, 2], [0, 1, 5]])
+    array([[0., 3.]], dtype=float32)
     """
     window, dtype, threads = checked_window(window), checked_dtype(dtype), thread_count(n_jobs)
     queries = checked_series(X, "X")

@@ -32,6 +32,12 @@ def live_events(
         If False, a movement that looks unknown gets the likeliest label.
     outputs
         From `open_outputs`. They get each event before it is yielded.
+
+    Yields
+    ------
+    dict
+        With `source`, `start` and `end` in seconds, `label` (None when rejected) and `confidence` from
+        0 to 1.
     """
 
     def announced(decided: list[Event]) -> list[dict[str, Any]]:

@@ -81,7 +81,13 @@ class _FrameByFrame(_VectorStep):
 
 
 class WorldFrame(_FrameByFrame):
-    """Turn each sensor's vectors into east, north and up: `palm_acc_x` becomes `palm_world_acc_x`."""
+    """Turn each sensor's vectors into east, north and up: `palm_acc_x` becomes `palm_world_acc_x`.
+
+    Attributes
+    ----------
+    output_channels_ : tuple of Channel
+        The channels that it gives. Their order and units stay.
+    """
 
     learns = False
 
@@ -105,7 +111,13 @@ class WorldFrame(_FrameByFrame):
 
 
 class RemoveGravity(_FrameByFrame):
-    """Replace `acc` by `linear_acc`, in the frame it is in: before or after `world_frame`."""
+    """Replace `acc` by `linear_acc`, in the frame it is in: before or after `world_frame`.
+
+    Attributes
+    ----------
+    output_channels_ : tuple of Channel
+        The channels that it gives. `linear_acc` is in m/s², as `acc` must be.
+    """
 
     learns = False
 
@@ -145,8 +157,14 @@ class RemoveGravity(_FrameByFrame):
 class NormalizeHeading(_VectorStep):
     """Turn each take about the vertical so that, in its first frame, the hand points along the world's x.
 
-    The hand's direction is the `forward` axis of the `reference` sensor: by default the palm, or else the
-    first. Orientations and world-frame vectors are turned; x is then ahead, y left and z up.
+    Orientations and world-frame vectors are turned; x is then ahead, y left and z up.
+
+    Parameters
+    ----------
+    reference : str, optional
+        The sensor that shows where the hand points. By default the palm, or else the first.
+    forward : {"x", "y", "z", "-x", "-y", "-z"}, default "x"
+        The axis of that sensor that points along the fingers.
     """
 
     learns = False

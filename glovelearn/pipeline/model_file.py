@@ -37,6 +37,25 @@ _UPGRADE = "Upgrade glovelearn to open it."
 
 
 def save_model(recogniser: Recogniser, path: str | Path, *, overwrite: bool = False) -> None:
+    """Write a fitted recogniser to a model file, which holds no code. It appears whole or not at all.
+
+    Parameters
+    ----------
+    recogniser : Recogniser
+        Its steps and model must be glovelearn's own, or registered by an installed package.
+    path : str or Path
+        By custom its name ends in `.glove`.
+    overwrite : bool, default False
+        Whether a file that is already there may be replaced.
+
+    Examples
+    --------
+    >>> from glovelearn import KNNClassifier, Recogniser, load_model, save_model
+    >>> postures, labels = [[0, 0], [1, 0], [9, 8], [8, 9]], ["open", "open", "fist", "fist"]
+    >>> save_model(Recogniser([], KNNClassifier(), kind="static").fit(postures, labels), "hand.glove")
+    >>> load_model("hand.glove").predict([[9, 9]]).tolist()
+    ['fist']
+    """
     with atomic_file(path, overwrite=overwrite) as draft, draft.open("wb") as file:
         write_model(recogniser, file)
 
@@ -87,7 +106,20 @@ def _check_round_trip(
 
 
 def load_model(path: str | Path) -> Recogniser:
-    """Open a model file, or the one in a folder that `train` wrote."""
+    """Open a model file of this or any earlier release.
+
+    Nothing that the file names is imported, unless an installed package has registered it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, or a folder that `train` wrote.
+
+    Returns
+    -------
+    Recogniser
+        Fitted, with every step from the raw channels to the decision.
+    """
     path = Path(path)
     if path.is_dir():
         path = path / "model.glove"

@@ -56,6 +56,13 @@ class QuaternionContinuity(Step):
     """Remove jumps that are no motion: q to -q, and Euler angles from +180° to -180°.
 
     Each take starts with w ≥ 0, so the result does not depend on the signs that the device chose.
+
+    Attributes
+    ----------
+    quaternion_columns_ : ndarray of shape (sensors, 4)
+        The columns of the quaternions, in the order wxyz.
+    wrapping_columns_ : ndarray of shape (angles,)
+        The columns of Euler angles in radians.
     """
 
     learns = False

@@ -52,6 +52,17 @@ class Butterworth(_Filter):
     """Keep what lies below `lowpass_hz` and above `highpass_hz`; with neither, what lies below 6 Hz.
 
     A low-pass keeps orientations valid. A high-pass leaves them out unless `channels` names them.
+
+    It runs forwards and backwards, and so adds no delay. The recording needs a clock.
+
+    Parameters
+    ----------
+    lowpass_hz, highpass_hz : float, optional
+        The edges of the band in Hz. Both must be below half the sampling rate.
+    order : int, default 4
+        The order of each pass. A higher one cuts more sharply.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, all that it suits.
     """
 
     learns = False
@@ -100,7 +111,18 @@ class Butterworth(_Filter):
 
 
 class Notch(_Filter):
-    """Remove mains hum at `hz`, in a band `hz / quality` wide."""
+    """Remove mains hum at `hz`, in a band `hz / quality` wide.
+
+    Parameters
+    ----------
+    hz : float, default 50
+        The frequency of the mains in Hz: 50, or 60 in most of the Americas.
+    quality : float, default 30
+        The quality factor. A higher one removes a narrower band.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, all but
+        orientations.
+    """
 
     learns = False
     title = "notch"
@@ -130,6 +152,16 @@ class EMGEnvelope(_Filter):
     """How hard a muscle works: band-pass, rectify, and a 4th-order low-pass at `envelope_hz`.
 
     The band's upper edge is left out where the sampling rate has already removed what lies above it.
+
+    Parameters
+    ----------
+    highpass_hz, lowpass_hz : float, default 20 and 450
+        The band of the raw electromyogram (EMG) to keep, in Hz.
+    envelope_hz : float, default 3
+        How fast the envelope may change, in Hz.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, the EMG channels,
+        or else those of unknown meaning.
     """
 
     learns = False

@@ -20,6 +20,12 @@ class FillGaps(Step):
 
     The bridge is a straight line, or the short way round for rotations. At a take's ends the nearest value
     is held.
+
+    Parameters
+    ----------
+    max_gap : float, optional
+        The longest run to bridge. By default 0.25 s or 5 frames, whichever is longer; without a clock,
+        12 frames.
     """
 
     learns = False

@@ -16,6 +16,13 @@ class MedianFilter(Step):
 
     The take is mirrored about its first and last frame, so a spike there goes too. An odd width always picks
     a measured value, which is why angles that wrap and quaternions that change sign need no special care.
+
+    Parameters
+    ----------
+    width : int, default 5
+        The number of frames, which must be odd.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, all.
     """
 
     learns = False

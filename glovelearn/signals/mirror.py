@@ -21,8 +21,13 @@ _VECTORS = ("acc", "linear_acc", "mag", "gyr")
 class Mirror(Step):
     """Reflect IMU readings and orientations; up and north stay, east and west swap. Other channels stay.
 
-    `layout` says which axis of each sensor lies across the hand; without it, y. `sources` are shell-style
-    patterns such as "*/s2/*" for the files to mirror; without them, all are.
+    Parameters
+    ----------
+    layout : str, optional
+        The name or file of a glove layout, which says which axis of each sensor lies across the hand.
+        Without it, that is y.
+    sources : str or list of str, optional
+        Shell-style patterns, such as "*/s2/*", of the files to mirror. By default, all are.
     """
 
     learns = False

@@ -20,9 +20,28 @@ MAX_VALUES = 200_000_000  # in one resampled take
 class Resample(Step):
     """Resample by timestamp to `length` frames or to `rate_hz`; with neither, even out the take's own frames.
 
-    Values are interpolated linearly, quaternions by slerp and Euler angles the short way round. No frame is
-    put inside a gap longer than `max_gap` seconds. With `antialias`, a take that is shortened to half or less
-    is averaged over each new frame's interval, so that tremor and noise do not turn into slow false motion.
+    Values are interpolated linearly, and rotations the short way round.
+
+    Parameters
+    ----------
+    length : int, optional
+        The number of frames that every take gets.
+    rate_hz : float, optional
+        The frames per second that every take gets.
+    max_gap : float, optional
+        No frame is put inside a longer gap, in seconds. By default 0.25 s or 5 frames, whichever is
+        longer.
+    antialias : bool, default True
+        Average a take that shrinks to half or less over each new frame's interval, so that tremor and
+        noise do not turn into slow false motion.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn.steps import Resample
+    >>> takes = [np.ones((40, 3)), np.ones((55, 3))]
+    >>> [take.values.shape for take in Resample(length=32).fit_transform(takes)]
+    [(32, 3), (32, 3)]
     """
 
     learns = False

@@ -46,7 +46,19 @@ class _Scaling(Step):
 
 
 class Standardize(_Scaling):
-    """Mean 0 and standard deviation 1 for each channel, over all frames of the training samples."""
+    """Mean 0 and standard deviation 1 for each channel, over all frames of the training samples.
+
+    Parameters
+    ----------
+    per_take : bool, default False
+        Use each take's own mean and standard deviation instead.
+
+    Attributes
+    ----------
+    offset_, scale_ : ndarray of shape (channels,)
+        What is subtracted and what is divided by, in each channel's unit. A nearly still channel is not
+        magnified to the size of the others of its quantity.
+    """
 
     def _offset_and_spread(self, blocks: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         frames = sum(map(len, blocks))
@@ -56,7 +68,18 @@ class Standardize(_Scaling):
 
 
 class MinMax(_Scaling):
-    """Each channel from 0 to 1 over all frames of the training samples. New values may lie outside."""
+    """Each channel from 0 to 1 over all frames of the training samples. New values may lie outside.
+
+    Parameters
+    ----------
+    per_take : bool, default False
+        Use each take's own lowest and highest value instead.
+
+    Attributes
+    ----------
+    offset_, scale_ : ndarray of shape (channels,)
+        The lowest value and the range, in each channel's unit.
+    """
 
     def _offset_and_spread(self, blocks: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         low = np.min([block.min(axis=0) for block in blocks], axis=0).astype(float)
@@ -64,7 +87,13 @@ class MinMax(_Scaling):
 
 
 class SubtractStart(Step):
-    """Each channel minus its first value in the take: how the hand moves, without how it was held."""
+    """Each channel minus its first value in the take: how the hand moves, without how it was held.
+
+    Parameters
+    ----------
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, all.
+    """
 
     learns = False
 

@@ -31,7 +31,15 @@ def with_columns(recording: Recording, columns: np.ndarray, values: np.ndarray) 
 
 
 class Select(Step):
-    """Keep the channels that match the shell-style patterns `channels` and do not match `exclude`."""
+    """Keep some of the channels.
+
+    Parameters
+    ----------
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to keep, such as "flex*". By default, all.
+    exclude : str or list of str, optional
+        Patterns of those to leave out all the same.
+    """
 
     learns = False
     accepts_missing = True

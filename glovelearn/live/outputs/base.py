@@ -12,10 +12,21 @@ PoseMessage = dict[str, Any]
 
 
 class Output:
-    """A receiver of events. A new kind writes `open` and `send_event`, and gets a line in `opening.OUTPUTS`.
+    """A receiver of events. A new kind writes `open` and `send_event`, and is registered by name.
 
+    That is in the entry-point group `glovelearn.outputs`, or in `opening.OUTPUTS` if it is built in.
     The sending methods run in a thread of their own, so they may block. After an `OSError` an event is
     offered again, so raise that only when nothing was sent.
+
+    Parameters
+    ----------
+    name : str
+        What messages call it.
+
+    Attributes
+    ----------
+    takes_poses : bool
+        Whether it has `send_pose`.
     """
 
     takes_poses = False  # whether it has `send_pose`

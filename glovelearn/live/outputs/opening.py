@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from glovelearn.core.errors import GloveError, check_choice, listing
+from glovelearn.core.plugins import load_subclass, plugin_names
 from glovelearn.live.outputs.base import Output
 from glovelearn.live.outputs.poses import PoseStream
 from glovelearn.live.outputs.sending import Outputs
@@ -41,6 +42,11 @@ def open_outputs(
     layout, calibration
         For those poses: where the sensors sit, and a file from `calibrate`. By default the packaged layout
         that has the sensors' names, and the model's calibration.
+
+    Returns
+    -------
+    Outputs
+        For the `outputs` of `live_events`.
     """
     poses = None if pose_rate_hz is None else PoseStream(pose_rate_hz, model, layout, calibration)
     labels = [] if model is None else [str(label) for label in model.classes_]
@@ -48,8 +54,7 @@ def open_outputs(
     try:
         for text in [texts] if isinstance(texts, str) else texts:
             kind, _, address = text.partition(":")
-            check_choice("output", kind, OUTPUTS)
-            outputs.append(resolve_name(OUTPUTS[kind]).open(address, labels))
+            outputs.append(_output_class(kind).open(address, labels))
         names = [output.name for output in outputs]
         if twice := {name for name in names if names.count(name) > 1}:
             raise GloveError("is named twice, and would get each event twice.", listing(twice), "Remove one.")
@@ -60,3 +65,8 @@ def open_outputs(
             output.close()
         raise
     return Outputs(outputs, poses)
+
+
+def _output_class(kind: str) -> Any:
+    check_choice("output", kind, [*OUTPUTS, *plugin_names("outputs")])
+    return resolve_name(OUTPUTS[kind]) if kind in OUTPUTS else load_subclass("outputs", kind, Output)

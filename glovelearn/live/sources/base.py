@@ -20,7 +20,20 @@ _UNTIMED_RATE_HZ = 50.0
 class Source:
     """Iterate over it once, for `Recording` chunks that follow each other on one clock.
 
-    A new kind of source writes `open` and `_chunks`, and gets a line in `opening.SOURCES`.
+    A new kind writes `open` and the generator `_chunks`, which ends soon after `stopped` is set. It is
+    registered in the entry-point group `glovelearn.sources`, or in `opening.SOURCES` if it is built in.
+
+    Parameters
+    ----------
+    name : str
+        What messages and events call it.
+
+    Attributes
+    ----------
+    frames : int
+        How many it has given so far.
+    stopped : bool
+        Whether `stop` was called.
     """
 
     # Whether frames come as they are measured, so that their arrival tells the rate.

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from glovelearn.core.errors import GloveError, listing
+from glovelearn.core.plugins import load_subclass, plugin_names
 from glovelearn.live.sources.base import Source
 from glovelearn.live.sources.merged import Merged, settings_of_part
 from glovelearn.live.sources.settings import DEFAULT_BAUD, SourceSettings
@@ -54,6 +55,11 @@ def open_source(
         Whom the simulator plays.
     **reading
         Keys of the config's `data` section, which replace the model's.
+
+    Returns
+    -------
+    Source
+        Iterate over it for chunks of frames, or give it to `live_events`.
     """
     expected, trained = (tuple(model.channels_), model.reading or {}) if model else ((), {})
     settings = SourceSettings(model, expected, trained, reading, baud, speed, subject)
@@ -82,6 +88,8 @@ def _open_one(text: str, settings: SourceSettings) -> Source:
     kind, _, address = text.partition(":")
     kind = _SPELLINGS.get(kind, kind)
     if kind not in SOURCES:
+        if kind in plugin_names("sources"):
+            return load_subclass("sources", kind, Source).open(address, settings)
         if Path(text).is_file():
             raise GloveError("is a file, not a port.", text, f"Write --source replay:{text}")
         is_port = re.search(r"[/\\]|^COM\d+$", text, re.IGNORECASE) and "://" not in text
@@ -92,4 +100,5 @@ def _open_one(text: str, settings: SourceSettings) -> Source:
 
 
 def _choices() -> str:
-    return f"Choose from: a port such as /dev/ttyUSB0 or COM3, {listing(SOURCES, 40)}."
+    kinds = [*SOURCES, *plugin_names("sources")]
+    return f"Choose from: a port such as /dev/ttyUSB0 or COM3, {listing(kinds, 40)}."

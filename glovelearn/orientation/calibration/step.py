@@ -17,8 +17,15 @@ from glovelearn.orientation.calibration.model import QUANTITIES, Calibration, Tr
 class Calibrate(Step):
     """Apply the calibration in `file`, which `glovelearn calibrate` wrote. The fitted step keeps a copy.
 
-    A simulated glove has no file. Given its `simulation` options instead, and its seed as `random_state`, the
-    step simulates a calibration session with that glove and fits it as the command would.
+    Parameters
+    ----------
+    file : str, optional
+        The path of the calibration.
+    simulation : dict, optional
+        For a simulated glove, which has no file: its options, as in `data.simulation`. The step then
+        simulates a calibration session with that glove, and fits it as the command would.
+    random_state : int, default 0
+        The seed of that simulated glove.
     """
 
     learns = False

@@ -20,14 +20,42 @@ def estimate_orientation(
     times: Any = None,
     **options: Any,
 ) -> np.ndarray:
-    """Unit quaternions (wxyz, sensor to ENU), `(frames, 4)` or `(frames, sensors, 4)`. Causal, never NaN.
+    """The orientation of inertial sensors at each frame, from that frame and the earlier ones.
 
-    `gyr` (rad/s), `acc` (m/s², +g upwards at rest) and `mag` (µT) are `(frames, 3)` or `(frames, sensors, 3)`
-    in the sensor's frame. NaN marks a missing sample, as do zeros in `acc` and `mag`. Without `mag`, the
-    heading is relative to the first frame. `times` gives `(frames,)` seconds when sampling is uneven.
+    Readings are in the sensor's own axes. NaN marks a missing one, as do three zeros in `acc` or `mag`.
 
-    Options: `tau_acc` and `tau_mag` in seconds for "vqf" and "ekf"; `rest_deg_s` for "vqf"; `gated` for
-    "ekf"; `beta` for "madgwick".
+    Parameters
+    ----------
+    gyr : array of shape (frames, 3) or (frames, sensors, 3)
+        Angular velocity in rad/s.
+    acc : array of the same shape
+        Acceleration in m/s². At rest it reads 9.81 upwards.
+    mag : array of the same shape, optional
+        The magnetic field in µT. Without it, the heading counts from the first frame.
+    rate_hz : float
+        Frames per second.
+    method : {"vqf", "ekf", "madgwick"}, default "vqf"
+        The vqf library's filter, the extended Kalman filter of Fang et al. (2017), or Madgwick's filter.
+    times : array of shape (frames,), optional
+        Seconds, where sampling is uneven.
+    **options
+        `tau_acc`, `tau_mag`, `rest_deg_s`, `gated` or `beta`, as `glovelearn.steps.Fuse` describes them.
+
+    Returns
+    -------
+    ndarray of shape (frames, 4) or (frames, sensors, 4)
+        Unit quaternions in the order wxyz, from the sensor's axes to east, north and up. Never NaN.
+
+    Examples
+    --------
+    A level sensor turns left by a quarter turn in one second:
+
+    >>> import numpy as np
+    >>> from glovelearn import estimate_orientation
+    >>> gyr, acc = np.tile([0, 0, np.pi / 2], (101, 1)), np.tile([0, 0, 9.81], (101, 1))
+    >>> w, x, y, z = estimate_orientation(gyr, acc, rate_hz=100)[-1]
+    >>> round(np.degrees(2 * np.arctan2(z, w)))
+    90
     """
     check_method(method, options)
     if not (isinstance(rate_hz, Real) and 1 <= float(rate_hz) < np.inf):

@@ -23,9 +23,26 @@ _FOR_HANDS = {"vqf": {"rest_deg_s": 1.0}}
 class Fuse(Step):
     """Adds `<sensor>_quat_w..z` for each sensor that has a gyro and an accelerometer. Causal.
 
-    The options are those of `estimate_orientation`. With a `layout`, the heading of sensors without a
-    magnetometer is tied to their neighbours'. The raw channels stay, their holes filled with the reading
-    before, unless `keep_raw` is false.
+    Parameters
+    ----------
+    method : {"vqf", "ekf", "madgwick"}, default "vqf"
+        The vqf library's filter, the extended Kalman filter of Fang et al. (2017), or Madgwick's filter.
+    layout : str, optional
+        The name or file of a glove layout. With it, the heading of sensors without a magnetometer is
+        tied to their neighbours'.
+    magnetometer : bool, default True
+        Whether to use the magnetometers that there are.
+    keep_raw : bool, default True
+        Keep the raw channels too, with each hole filled by the reading before it.
+    tau_acc, tau_mag : float, optional
+        For "vqf" and "ekf": the seconds over which the accelerometer corrects the tilt, and the
+        magnetometer the heading.
+    rest_deg_s : float, optional
+        For "vqf": slower turning than this, in degrees a second, counts as the bias of the gyro.
+    gated : bool, optional
+        For "ekf": trust a reading less while the hand accelerates or the field is disturbed.
+    beta : float, optional
+        For "madgwick": the gain of the correction, in rad/s.
     """
 
     learns = False

@@ -58,10 +58,30 @@ def sweep(
     storage: str | None = None,
     overwrite: bool = False,
 ) -> Sweep:
-    """Search until there are `trials` in all, then score the winner on data that was set aside, and train it.
+    """Search for the best settings, score the winner on data that was set aside, and train it.
 
-    The same call resumes. `batch` trials are planned together and can run at once on a cluster.
-    `storage` is the URL of an Optuna database to keep the trials in, in place of a file in `out`.
+    The same call resumes a sweep that was interrupted, and a larger `trials` extends one.
+
+    Parameters
+    ----------
+    config : Config, str or Path
+        A config or its file. Its `search` section says what varies.
+    out : str or Path, optional
+        The folder for the trials and the results. By default, `runs/NAME-sweep`.
+    trials : int, default 50
+        How many in all, counting those of earlier calls.
+    batch : int, default 5
+        How many trials are planned together, and can therefore run at once on a cluster.
+    storage : str, optional
+        The URL of an Optuna database to keep the trials in, in place of a file in `out`.
+    overwrite : bool, default False
+        Whether the results of another sweep or run in `out` may be replaced.
+
+    Returns
+    -------
+    Sweep
+        With `folder`, `metrics` (as in metrics.json), `recogniser` (None if it cannot be saved),
+        `mlflow_run_id`, `trials`, and `resumed`, the number of trials that earlier calls had finished.
     """
     for name, count in (("trials", trials), ("batch", batch)):
         check_count(name, count)
