@@ -8,7 +8,7 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Recording, unnamed_channels
 from glovelearn.inspection.pattern import literal
 from glovelearn.inspection.survey import Survey
-from glovelearn.readers.folders import match_pattern
+from glovelearn.readers.patterns import match_pattern
 from glovelearn.readers.suspects import counter_names, tag_twins
 from glovelearn.signals.gaps import FillGaps
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from glovelearn.core.errors import listing
 from glovelearn.inspection.path_fields import Field, Piece, pieces_of
 from glovelearn.inspection.words import gesture_share
-from glovelearn.readers.folders import match_pattern
+from glovelearn.readers.patterns import match_pattern
 
 _ENDING = re.compile(r"(\.[^./]+)(\.gz)?$", re.IGNORECASE)
 

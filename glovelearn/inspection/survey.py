@@ -15,10 +15,11 @@ from glovelearn.inspection.pattern import at_any_depth, one_spelling, path_meani
 from glovelearn.inspection.words import SENSOR_WORDS
 from glovelearn.readers.contents import Contents, Take
 from glovelearn.readers.datasets import published_pattern
-from glovelearn.readers.folders import match_pattern, matches_any, recording_files
+from glovelearn.readers.folders import recording_files
 from glovelearn.readers.formats.registry import FORMATS
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.patterns import match_pattern, matches_any
 
 _LAST_WORD = re.compile(r"[-_. /]([^\W\d_]+)\.\w+(\.gz)?$")
 

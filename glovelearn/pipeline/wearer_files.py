@@ -11,9 +11,12 @@ from glovelearn.pipeline.personalising import adapt, normalize_to_wearer
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.readers.datasets import load_dataset
 from glovelearn.readers.edits import edited_takes
-from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.folders import recording_files
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.parts import first_parts
+from glovelearn.readers.patterns import match_pattern
+from glovelearn.readers.zips import is_folder
 
 # Where people write the gesture, likeliest first.
 _LABEL_PLACES = (
@@ -59,8 +62,7 @@ def _options(recogniser: Recogniser, path: str | Path, options: dict[str, Any]) 
 
 def _files(data: DataOptions) -> list[Path]:
     root = Path(str(data.path))
-    files = recording_files(root) if root.is_dir() else [root]
-    files = [file for file in files if not data.parts or file.name.endswith(data.parts[0])]
+    files = first_parts(recording_files(root) if is_folder(root) else [root], data.parts)
     if not files:
         raise GloveError("holds no recordings.", root, "Give the wearer's file, or the folder of them.")
     return files
@@ -74,7 +76,7 @@ def _takes(data: DataOptions) -> list[Recording]:
 def _label_pattern(data: DataOptions, recogniser: Recogniser) -> str:
     """The first place in the paths where the model's gestures are named; for new ones alone, the folder."""
     root = Path(str(data.path))
-    names = [file.relative_to(root if root.is_dir() else root.parent) for file in _files(data)]
+    names = [file.relative_to(root if is_folder(root) else root.parent) for file in _files(data)]
     fitting = {}
     for pattern in _LABEL_PLACES:
         found = [match_pattern(pattern, name) for name in names]

@@ -8,7 +8,9 @@ _PAUSE_SECONDS = 0.5
 _PAUSE_FRAMES = 10  # the limit for gloves so slow that this is the longer time
 
 
-def take_starts(lines: np.ndarray, times: np.ndarray | None, cut_at: Collection[str]) -> np.ndarray:
+def take_starts(
+    lines: np.ndarray, times: np.ndarray | None, labels: np.ndarray | None, cut_at: Collection[str]
+) -> np.ndarray:
     """For each frame but the first, whether a take starts there."""
     starts = np.zeros(len(lines) - 1, dtype=bool)
     if "other_line" in cut_at and len(starts):
@@ -18,4 +20,6 @@ def take_starts(lines: np.ndarray, times: np.ndarray | None, cut_at: Collection[
         steps = np.diff(times)
         usual = np.median(np.abs(steps))
         starts |= (steps > max(_PAUSE_SECONDS, _PAUSE_FRAMES * usual)) | (steps < -2 * usual)
+    if "label" in cut_at and labels is not None:
+        starts |= labels[1:] != labels[:-1]
     return starts

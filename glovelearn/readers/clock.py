@@ -15,7 +15,11 @@ _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _USUAL_STEP = (0.0004, 0.4)
 _EPOCH_SECONDS = (9e8, 4e9)
 _SPREADSHEET_DAYS = (30_000, 80_000)
-_MODULI = (60, 2**8, 1000, 3600, 60_000, 2**16, _DAY, 10**6, 2**24, 2**31, 2**32)
+CRYSTAL_HZ = 32_768  # the ticks of a watch crystal, which Shimmer and many other boards count
+# Such a counter of 16 or 24 bits wraps at these values when it is given in ms.
+_CRYSTAL_MODULI = tuple(1000 * 2**bits / CRYSTAL_HZ for bits in (16, 24))
+_MODULI = (60, 2**8, 1000, 3600, 60_000, 2**16, _DAY, 10**6, 2**24, 2**31, 2**32, *_CRYSTAL_MODULI)
+_OTHER_TICKS_PER_SECOND = (10_000, CRYSTAL_HZ)  # Xsens counts the first
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,9})?Z?")
 _TIME_OF_DAY = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d+))?")
 
@@ -111,6 +115,9 @@ class Clock:
         if step == 1 and self.rate_hz != 1000 and ticks[0] < _EPOCH_SECONDS[0] and (ticks % 1 == 0).all():
             self._not_a_clock("counts in ones, which may be frames")
             return None
+        for per_second in _OTHER_TICKS_PER_SECOND if self.rate_hz else ():
+            if abs(step * (self.rate_hz or 0) / per_second - 1) < 0.02:
+                return 1 / per_second
         epoch = [name for name, unit in _UNITS.items() if _within(ticks[0] * unit, _EPOCH_SECONDS)]
         expected = (0.1 / self.rate_hz, 10 / self.rate_hz) if self.rate_hz else _USUAL_STEP
         by_step = [name for name, unit in _UNITS.items() if _within(step * unit, expected)]
@@ -167,9 +174,9 @@ class Clock:
 
 
 def counter_moduli(span: float) -> list[float]:
-    """The two likeliest values at which a counter wraps whose ticks lie `span` apart."""
+    """The three likeliest values at which a counter wraps whose ticks lie `span` apart."""
     # A counter of microseconds that is printed in a larger unit wraps there too.
-    return sorted(modulus for modulus in (*_MODULI, 2**32 / 1e3, 2**32 / 1e6) if modulus > span)[:2]
+    return sorted(modulus for modulus in (*_MODULI, 2**32 / 1e3, 2**32 / 1e6) if modulus > span)[:3]
 
 
 def _within(value: float, bounds: tuple[float, float]) -> bool:

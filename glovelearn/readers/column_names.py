@@ -29,12 +29,27 @@ _WITHOUT_GRAVITY = {"linear", "lin", "free", "user"}
 _STANDARD = re.compile(r"(?:(.+?)_)??(linear_acc|acc|gyr|mag|quat|euler)_([wxyz]|roll|pitch|yaw)")
 # The `pos` of `thumbApos_x` and the `position` of `Xposition`.
 _GLUED_TO_JOINT = re.compile(r"(?<=[A-Za-z])((?:pos|quat)(?=[_. ]?[wxyzWXYZ]$)|position$)")
+_LAST_AXIS = re.compile(r"(?:[-_. ]|(?<=[a-z2)\]])(?=[XYZ]))([xyzXYZ]|(?i:roll|pitch|yaw))$")
 _BRACKETS = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])")
 
 
 def words_of(name: str) -> list[str]:
     """`leftAccX2` as left, acc, x, 2."""
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def named_quantity(word: str) -> str:
+    """The quantity that a lower-case word such as `gyro` names; "" if it names none."""
+    return _QUANTITIES.get(word, "")
+
+
+def is_vector_name(name: str) -> bool:
+    """Whether three values under this name, such as `gyro` or `palm_position`, are x, y and z."""
+    words = _unglued(words_of(name))
+    quantities = {named_quantity(word) for word in words}
+    return bool(
+        quantities & {"acc", "linear_acc", "gyr", "mag"} or {"pos", "position", "gravity"} & set(words)
+    )
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -103,10 +118,21 @@ def with_unit(channel: Channel, unit: str) -> Channel:
 
 
 def _with_unit_suffix(name: str) -> Channel:
+    """The unit may end the name, as in `gyro_x_dps`, or stand before the axis, as in `gyro_dps_x`."""
     channel = _channel(name)
     stem, unit = unit_suffix(name, channel.quantity)
+    if not unit and (axis := _LAST_AXIS.search(name)):
+        stem, unit = _unit_before_axis(name[: axis.start()], channel.quantity)
+        stem += f"_{axis[1]}"
     shorter = _channel(stem) if unit else channel
     return replace(shorter, name=name, unit=unit) if shorter.quantity == channel.quantity else channel
+
+
+def _unit_before_axis(start: str, quantity: str) -> tuple[str, str]:
+    stem, bracketed = split_unit(start)
+    stem, unit = (stem, known_unit(bracketed, quantity) or "") if bracketed else unit_suffix(start, quantity)
+    # In `mag_t_x` the t is sooner a thumb than tesla.
+    return (stem, unit) if unit in FACTORS.get(quantity, ()) and unit != "T" else (start, "")
 
 
 def _channel(name: str) -> Channel:

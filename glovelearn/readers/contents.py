@@ -25,6 +25,7 @@ class Contents:
     unused_keys: frozenset[str] = frozenset()  # of `meaning`, `units` and `scale`: those that fit no channel
     text_columns: tuple[str, ...] = ()  # those that were left out, as they have no role
     clock_column: int | None = None  # in a table without a header
+    started: float = 0.0  # seconds on the file's own clock, which the times now count from
 
     def noted(self, *notes: str) -> "Contents":
         warnings = tuple(dict.fromkeys((*self.recording.warnings, *notes)))

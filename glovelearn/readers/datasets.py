@@ -11,22 +11,18 @@ from glovelearn.core.errors import GloveError, listing, suggestion, warn
 from glovelearn.core.progress import progress
 from glovelearn.readers.contents import Contents, Take
 from glovelearn.readers.edits import edited_takes, edits_path
-from glovelearn.readers.folders import (
-    all_files,
-    match_pattern,
-    matches_any,
-    recording_files,
-    recordings_among,
-)
+from glovelearn.readers.folders import all_files, recording_files, recordings_among
 from glovelearn.readers.formats.format import Tags
 from glovelearn.readers.formats.registry import FORMATS, format_of
 from glovelearn.readers.input_file import InputFile
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.notes import condensed_warnings
 from glovelearn.readers.options import DataOptions
-from glovelearn.readers.parts import part_ending
+from glovelearn.readers.parts import part_of
+from glovelearn.readers.patterns import match_pattern, matches_any
 from glovelearn.readers.suspects import tag_twins
 from glovelearn.readers.tags import lookalike_notes
+from glovelearn.readers.zips import exists, is_folder
 
 _FILTERS = {"subject": "subjects", "session": "sessions", "label": "labels"}
 
@@ -68,7 +64,7 @@ def chosen_files(options: DataOptions) -> dict[Path, Tags]:
     """
     options = with_public_format(options)
     root = _root(options)
-    found = _files_in(root, options) if root.is_dir() else {root: _tags_of_one(root, options)}
+    found = _files_in(root, options) if is_folder(root) else {root: _tags_of_one(root, options)}
     as_meant = FORMATS.get(options.format or "", FORMATS["table"]).path_tags
     files = {
         path: meant for path, tags in found.items() if (meant := as_meant(path, tags, options)) is not None
@@ -84,7 +80,7 @@ def _root(options: DataOptions) -> Path:
     if options.path is None:
         raise GloveError("data.path is not set.", fix="Set it in the config, or pass --set data.path=FOLDER.")
     root = Path(options.path).expanduser()
-    if not root.exists():
+    if not exists(root):
         raise GloveError("does not exist.", root, "Set data.path to the folder or file of recordings.")
     return root
 
@@ -117,16 +113,16 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
     present = {path: name for path, name in present.items() if not matches_any(options.exclude, name)}
     if options.parts:
         present = {
-            path: name
-            for path, name in present.items()
-            if part_ending(path, options.parts) == options.parts[0]
+            path: name for path, name in present.items() if part_of(path, options.parts) == options.parts[0]
         }
     recordings = recordings_among(present)
     files: dict[Path, Tags] = {path: {} for path in recordings}
     if pattern:
         any_ending = pattern.endswith(("*", "}"))
+        is_arrays = pattern.endswith(".npy") and any(path.suffix == ".npy" for path in recordings)
         matches = {
-            path: match_pattern(pattern, present[path]) for path in (recordings if any_ending else present)
+            path: match_pattern(pattern, present[path])
+            for path in (recordings if any_ending or is_arrays else present)
         }
         files = {path: tags for path, tags in matches.items() if tags is not None}
         missed = [present[path] for path in recordings if path not in files]

@@ -1,42 +1,54 @@
-"""The recording files in a folder, and what their paths say."""
+"""The recording files in a folder or zip file."""
 
 import os
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
-from urllib.parse import unquote
 
-from glovelearn.core.errors import GloveError, suggestion
+from glovelearn.readers.patterns import match_pattern, matches_any  # noqa: F401
+from glovelearn.readers.zips import is_zip, zipped_files
 
-FIELDS = ("label", "subject", "session", "take")
-_SUFFIXES = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".log",
-    ".dat",
-    ".jsonl",
-    ".ndjson",
-    ".xlsx",
-    ".ts",
-    ".tsd",
-    ".grt",
-    ".h5",
-    ".mat",
+_TABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".log", ".dat", ".jsonl", ".ndjson", ".xlsx"),
+    *(".ts", ".tsd", ".grt", ".h5", ".mat"),
 }
-# Beside tables, these hold notes or derived data. They are the recordings where they far outnumber tables.
-_OTHER_SUFFIXES = {".json", ".npz"}
+# Beside tables, these hold notes, derived data or copies. They are the recordings where they far outnumber
+# the tables. An Edge Impulse export mixes JSON and CBOR, so those are one family.
+_OTHER_FAMILIES = {
+    **dict.fromkeys((".json", ".cbor"), "documents"),
+    **dict.fromkeys((".npy", ".npz"), "arrays"),
+    **dict.fromkeys((".bag", ".db3", ".mcap"), "bags"),
+    ".bvh": "motion capture",
+}
+_FAR_MORE = 2
 _NOT_RECORDINGS = re.compile(r"(readme|licen[cs]e|notes?|changelog)(\.txt)?", re.IGNORECASE)
-_TOKEN = re.compile(r"(\*\*/|\*|\?|\{[^{}]*\})")
-_WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*?", "?": "[^/]"}
-_MAX_WILDCARDS = 10
+# `y_train.npy` holds the labels of `X_train.npy`.
+TAG_WORDS = {
+    **dict.fromkeys(("y", "label", "labels", "target", "targets", "gesture", "gestures"), "label"),
+    **dict.fromkeys(("subject", "subjects", "user", "users", "groups"), "subject"),
+    **dict.fromkeys(("session", "sessions"), "session"),
+}
+_TAG_ARRAY = re.compile(rf"(.*[-_.])?({'|'.join(TAG_WORDS)})([-_.].*)?\.npy", re.IGNORECASE)
+SIGNAL_ARRAY = re.compile(r"(.*[-_.])?(x|data|features|samples|signals)([-_.].*)?\.npy", re.IGNORECASE)
 
 
 def all_files(folder: Path) -> list[Path]:
-    """Files at any depth in natural order, without hidden ones and those that systems leave behind."""
+    """Files at any depth in natural order, without hidden ones and those that systems leave behind.
+
+    Zip files in the folder are looked into where they far outnumber the other recordings, as when a phone
+    exports each take as one. Otherwise they are taken for backups.
+    """
+    found = _visible_in_zip(folder)
+    if found is None:
+        found = _on_disk(folder)
+        zips = [path for path in found if is_zip(path)]
+        if zips and len(zips) > _FAR_MORE * len(recordings_among(found)):
+            found += [path for archive in zips for path in _visible_in_zip(archive) or ()]
+    return sorted(found, key=natural_key)
+
+
+def _on_disk(folder: Path) -> list[Path]:
     found, visited = [], set()
     for parent, folders, names in os.walk(folder, followlinks=True):
         place = Path(parent).resolve()
@@ -44,7 +56,14 @@ def all_files(folder: Path) -> list[Path]:
         if place not in visited:
             found += [Path(parent, name) for name in names if _is_visible(name)]
         visited.add(place)
-    return sorted(found, key=natural_key)
+    return found
+
+
+def _visible_in_zip(folder: Path) -> list[Path] | None:
+    files = zipped_files(folder)
+    if files is None:
+        return None
+    return [path for path in files if all(map(_is_visible, path.relative_to(folder).parts))]
 
 
 def natural_key(name: object) -> tuple[str, str]:
@@ -56,66 +75,38 @@ def _is_visible(name: str) -> bool:
     return not name.startswith((".", "~$")) and name.lower() not in ("__macosx", "thumbs.db", "desktop.ini")
 
 
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def is_recording_name(path: Path) -> bool:
     name = path.name.lower().removesuffix(".gz")
-    return Path(name).suffix in _SUFFIXES and not _NOT_RECORDINGS.fullmatch(name)
+    return _suffix(path) in _TABLE_SUFFIXES and not _NOT_RECORDINGS.fullmatch(name)
+
+
+def _without_tag_arrays(files: list[Path]) -> list[Path]:
+    """Leave out `y_train.npy` beside `X_train.npy`, whose reader opens it."""
+
+    def set_of(path: Path, kind: re.Pattern[str]) -> tuple[object, ...] | None:
+        match = kind.fullmatch(path.name)
+        return (path.parent, match[1], match[3]) if match else None
+
+    with_signals = {set_of(path, SIGNAL_ARRAY) for path in files} - {None}
+    return [path for path in files if set_of(path, _TAG_ARRAY) not in with_signals]
 
 
 def recordings_among(files: Iterable[Path]) -> list[Path]:
     """Those of a folder's files that are named like recordings."""
     files = list(files)
     tables = list(filter(is_recording_name, files))
-    others = Counter(path.suffix.lower() for path in files if path.suffix.lower() in _OTHER_SUFFIXES)
-    for suffix, count in others.most_common(1):
-        if count > 2 * len(tables):
-            return [path for path in files if path.suffix.lower() == suffix]
+    families = [_OTHER_FAMILIES.get(_suffix(path)) for path in files]
+    for commonest, count in Counter(filter(None, families)).most_common(1):
+        if count > _FAR_MORE * len(tables):
+            others = [path for path, family in zip(files, families, strict=True) if family == commonest]
+            return _without_tag_arrays(others)
     return tables
 
 
 def recording_files(folder: str | Path) -> list[Path]:
     """The files under `folder`, at any depth, that are named like recordings."""
     return recordings_among(all_files(Path(folder)))
-
-
-def match_pattern(pattern: str, relative_path: str | Path) -> dict[str, str] | None:
-    """The fields of a pattern such as `{subject}/{label}/*.csv` in a path, or None if it does not fit."""
-    match = _compiled(pattern).fullmatch(unicodedata.normalize("NFC", Path(relative_path).as_posix()))
-    if match is None:
-        return None
-    return {name: _unescaped(value) for name, value in match.groupdict().items()}
-
-
-def matches_any(patterns: Iterable[str] | None, relative_path: str) -> bool:
-    """Whether a pattern fits the file or one of the folders that it is in."""
-    places = [relative_path, *map(str, Path(relative_path).parents[:-1])] if patterns else []
-    return any(
-        match_pattern(pattern.rstrip("/"), place) is not None
-        for pattern in patterns or ()
-        for place in places
-    )
-
-
-def _unescaped(name: str) -> str:
-    """Undo `core.files.safe_name`, which escapes ASCII characters only."""
-    return re.sub(r"%[0-7][0-9A-F]", lambda escape: unquote(escape[0]), name)
-
-
-@lru_cache(maxsize=1024)
-def _compiled(pattern: str) -> re.Pattern[str]:
-    tokens = _TOKEN.split(unicodedata.normalize("NFC", pattern).replace("\\", "/").removeprefix("./"))
-    if len(tokens) // 2 > _MAX_WILDCARDS:
-        raise GloveError(f"data.pattern has more than {_MAX_WILDCARDS} wildcards and fields.")
-    parts: list[str] = []
-    for token in tokens:
-        if token in _WILDCARDS:
-            parts.append(_WILDCARDS[token])
-        elif _TOKEN.fullmatch(token):
-            name = token[1:-1]
-            if name not in FIELDS:
-                raise GloveError(f"unknown field {token} in data.pattern.", fix=suggestion(name, FIELDS))
-            # Of the parts of `s01_thumbs_up_03`, the label is the one that may hold the separator.
-            group = f"(?P<{name}>[^/]+{'' if name == 'label' else '?'})"
-            parts.append(f"(?P={name})" if group in parts else group)
-        else:
-            parts.append(re.escape(token))
-    return re.compile("".join(parts) + r"(?:\.gz)?", re.IGNORECASE)

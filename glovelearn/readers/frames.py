@@ -6,15 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
-from glovelearn.core.recording import Channel, Recording, matching_columns
+from glovelearn.core.recording import Channel, Recording
 from glovelearn.readers.breaks import take_starts
 from glovelearn.readers.clock import Clock
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.counters import loss_notes, packet_steps, with_one_clock
 from glovelearn.readers.interleaved import side_by_side
 from glovelearn.readers.meaning import Columns, interpret_columns, unit_notes
+from glovelearn.readers.merging import merged
+from glovelearn.readers.number_columns import chosen_channels, with_word_columns, without_bad_cells
 from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.roles import find_roles
+from glovelearn.readers.sensor_events import tables_by_sensor
 from glovelearn.readers.suspects import suspect_notes
-from glovelearn.readers.tables.cells import is_missing, parse_number, starts_as_number
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tags import lookalike_notes, tag_column
 from glovelearn.readers.unnamed import with_names
@@ -34,16 +38,54 @@ def table_contents(
 
     `verbatim` is for our own files, whose rows are frames and whose tags are text even if they look numeric.
     """
+    if verbatim:
+        return _frames(table, options, known, guess=guess, verbatim=True)
+    table = with_word_columns(with_one_clock(table, options))
     clock_column = None
     if table.bare:
         table, options = with_names(table, options, guess=guess)
         clock_column = table.names.index("time") if "time" in table.names else None
-    if not verbatim:
-        table = side_by_side(table, options)
+    if table.clock is not None:
+        table, options = _without_fraction(table, table.clock, options)
+    by_sensor = tables_by_sensor(table, options)
+    if by_sensor is None:
+        contents = _frames(side_by_side(table, options), options, known, guess=guess)
+    else:
+        contents = _merged_events(by_sensor, table, options)
+    return replace(contents, clock_column=clock_column)
+
+
+def _without_fraction(table: Table, clock: int, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """Of a clock in two columns, the first now holds the whole time. Positions in the options still hold."""
+    names = [("" if column == table.fraction else name) for column, name in enumerate(table.names)]
+    update = {"time_column": names[clock], "time_unit": "s"}
+    return replace(table, names=names, clock=None, fraction=None), options.model_copy(update=update)
+
+
+def _merged_events(by_sensor: dict[str, Table], table: Table, options: ReadOptions) -> Contents:
+    roles = find_roles(table.names, options)[0]
+    # The sensors' tables have other columns, so a role that was stated by its position gets its name.
+    update: dict[str, object] = {f"{role}_column": table.names[column] for role, column in roles.items()}
+    each = options.model_copy(update=update | {"sensor_column": "none", "channels": None})
+    parts = {sensor: _frames(own, each, None, guess=False) for sensor, own in by_sensor.items()}
+    contents = merged(parts, table.source, hold_edges=True)
+    if options.channels:
+        contents = replace(contents, recording=contents.recording.select(options.channels))
+    return contents.noted(*table.notes, f"The events of the sensors {listing(parts)} were put on one clock.")
+
+
+def _frames(
+    table: Table,
+    options: ReadOptions,
+    known: Mapping[str, Channel] | None,
+    *,
+    guess: bool,
+    verbatim: bool = False,
+) -> Contents:
     found = interpret_columns(table.names, options, table.source, known)
-    table, chosen, left_out = _chosen_channels(table, found, options, set(known or ()))
+    table, chosen, left_out = chosen_channels(table, found, options, set(known or ()))
     used = [found.positions[index] for index in chosen]
-    table = _without_bad_cells(
+    table = without_bad_cells(
         table, [*used, *([found.roles["time"]] if "time" in found.roles else [])], options
     )
     values = table.matrix(used)
@@ -59,15 +101,27 @@ def table_contents(
     postures = options.kind == "static" and options.label_column not in (None, "none")
     notes = [*table.notes, *found.notes, *unit_notes(channels)]
     if left_out:
-        notes.append(f"Left out, as they hold no numbers: {listing(map(repr, left_out))}.")
+        advice = "" if "label" in tags else " If one is the label, set data.label_column."
+        notes.append(f"Left out, as they hold no numbers: {listing(map(repr, left_out))}.{advice}")
     if options.missing == "keep":
         notes += _hole_notes(values, channels, table.lines)
     if guess and not known and not options.channels:
         notes += suspect_notes(values, channels)
     notes += [note for role, column in tags.items() for note in lookalike_notes(role, column)]
-    times = _times(table, found, tags, options, notes, postures=postures)
+    if table.take_marks and "take" not in tags:
+        tags["take"] = np.searchsorted(table.take_marks, table.lines)
+    new_take = _new_takes(table, tags, postures=postures)
+    clock_notes: list[str] = []
+    times = _times(table, found, new_take, options, clock_notes, postures=postures)
+    packets = None if postures else packet_steps(table, new_take)
+    notes += loss_notes(packets, table.lines)
+    if times is None and options.rate_hz is None and table.rate_hz:
+        frames = np.arange(len(values)) if packets is None else np.concatenate([[0], np.cumsum(packets)])
+        times = frames / table.rate_hz
+    elif not postures:
+        notes += clock_notes
     if options.cut_at:
-        starts = take_starts(table.lines, times, options.cut_at)
+        starts = take_starts(table.lines, times, tags.get("label"), options.cut_at)
         if "take" in tags:
             starts |= tags["take"][1:] != tags["take"][:-1]
         tags["take"] = np.concatenate([[0], np.cumsum(starts)])
@@ -77,74 +131,7 @@ def table_contents(
     recording = Recording(times, values, channels, table.source, timed, warnings=tuple(notes))
     if times is not None and options.rate_hz and "time" in found.roles and not postures:
         recording = _noting_another_rate(recording, options.rate_hz)
-    return Contents(recording, tags, postures, found.unused_keys, tuple(left_out), clock_column)
-
-
-def _chosen_channels(
-    table: Table, found: Columns, options: ReadOptions, known: set[str]
-) -> tuple[Table, list[int], list[str]]:
-    """Indices into `found.channels`, and the names of the columns of remarks and the empty ones."""
-    wanted = list(range(len(found.channels)))
-    if options.channels:
-        wanted = matching_columns(found.channels, options.channels, table.source)
-    chosen, left_out = [], []
-    for index in wanted:
-        column = found.positions[index]
-        if table.is_text(column):
-            table = _as_numbers(table, column)
-        values, cells = table.columns[column], table.not_numbers.get(column, {}).values()
-        is_meant = found.channels[index].quantity or table.names[column] in known
-        is_broken = cells and all(map(starts_as_number, cells))
-        if is_meant or is_broken or not np.isnan(values[0]) or not np.isnan(values).all():
-            chosen.append(index)
-        else:
-            left_out.append(found.channels[index].name)
-    if not chosen:
-        raise GloveError(
-            f"has no channel of numbers; its columns are {listing(table.names)}.",
-            table.source,
-            "Name the channels in data.channels, or check data.separator.",
-        )
-    return table, chosen, left_out
-
-
-def _as_numbers(table: Table, column: int) -> Table:
-    """A column that looked like text in the sampled rows may still hold numbers."""
-    cells = table.columns[column].tolist()
-    numbers = {cell: parse_number(cell, ".", grouped=False) for cell in set(cells)}
-    unread = {
-        line: cell[:40]
-        for line, cell in zip(table.lines.tolist(), cells, strict=True)
-        if numbers[cell] is None and not is_missing(cell)
-    }
-    if all(":" in cell for cell in unread.values()):
-        unread = dict.fromkeys(unread, "a time of day")
-    columns = list(table.columns)
-    columns[column] = np.array([numbers[cell] for cell in cells], dtype=float)
-    return replace(
-        table, columns=columns, not_numbers=table.not_numbers | ({column: unread} if unread else {})
-    )
-
-
-def _without_bad_cells(table: Table, used: list[int], options: ReadOptions) -> Table:
-    bad = {
-        line: (column, cell) for column in used for line, cell in table.not_numbers.get(column, {}).items()
-    }
-    if not bad:
-        return table
-    line = min(bad)
-    column, cell = bad[line]
-    kept = ~np.isin(table.lines, list(bad))
-    if options.bad_rows == "skip" and kept.any():
-        return table.with_rows(kept).noted(f"line {line}: skipped as a bad row ({len(bad)} in all).")
-    fix = "Correct it, set data.bad_rows: skip, or leave the column out with data.channels."
-    if any(parse_number(cell, mark, grouped=True) is not None for mark in ".,"):
-        fix = 'The file mixes decimal marks or groups thousands. Set data.decimal to "." or ",".'
-    raise GloveError(
-        f"{cell!r} in the column {table.names[column]!r} is not a number.",
-        f"{table.source}, line {line}",
-        fix,
-    )
+    return Contents(recording, tags, postures, found.unused_keys, tuple(left_out))
 
 
 def _hole_notes(values: np.ndarray, channels: tuple[Channel, ...], lines: np.ndarray) -> list[str]:
@@ -158,10 +145,20 @@ def _hole_notes(values: np.ndarray, channels: tuple[Channel, ...], lines: np.nda
     return notes
 
 
+def _new_takes(table: Table, tags: dict[str, np.ndarray], *, postures: bool) -> np.ndarray:
+    """For each row but the first, whether a clock or a counter may start again there."""
+    new_take = np.full(len(table.lines) - 1, postures)
+    for column in tags.values():
+        new_take |= column[1:] != column[:-1]
+    restarts = np.searchsorted(table.lines, table.restarts)
+    new_take[restarts[(restarts > 0) & (restarts < len(table.lines))] - 1] = True
+    return new_take
+
+
 def _times(
     table: Table,
     found: Columns,
-    tags: dict[str, np.ndarray],
+    new_take: np.ndarray,
     options: ReadOptions,
     notes: list[str],
     *,
@@ -175,17 +172,11 @@ def _times(
                 f"Its columns are: {listing(table.names)}.",
             )
         return None
-    new_take = np.full(len(table.lines) - 1, postures)
-    for column in tags.values():
-        new_take |= column[1:] != column[:-1]
-    restarts = np.searchsorted(table.lines, table.restarts)
-    new_take[restarts[(restarts > 0) & (restarts < len(table.lines))] - 1] = True
     column_number = found.roles["time"]
     name, may_restart = table.names[column_number], bool(options.cut_at)
-    clock = Clock(name, table.source, table.lines, new_take, options.rate_hz, may_restart)
+    clock = Clock(name, table.source, table.lines, new_take, options.rate_hz or table.rate_hz, may_restart)
     times = clock.seconds(table.columns[column_number], found.seconds_per_tick)
-    if not postures:
-        notes += clock.notes
+    notes += clock.notes
     return times
 
 

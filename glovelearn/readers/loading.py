@@ -5,16 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from glovelearn.core.errors import listing
+from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
 from glovelearn.readers import parts
+from glovelearn.readers.column_names import words_of
 from glovelearn.readers.contents import Contents
+from glovelearn.readers.folders import recording_files
 from glovelearn.readers.formats.registry import FORMATS, format_of
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.input_file import InputFile
+from glovelearn.readers.merging import merged
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.arrays import memory_table
+from glovelearn.readers.zips import is_folder
 
 _SIMULATED = "# simulated by glovelearn"  # how the simulator starts a file in another's format
 
@@ -33,6 +37,7 @@ def read_contents(path: Any, options: ReadOptions) -> Contents:
     """The frames, with the label, subject, session and take of each as far as the file gives them."""
     if isinstance(path, str | os.PathLike):
         file = Path(path).expanduser()
+        file = _only_recording(file, options) if is_folder(file) else file
         siblings = parts.part_paths(file, options.parts or ())
         contents = _joined(siblings, str(path), options) if siblings else _from_file(InputFile(file, options))
     else:
@@ -48,6 +53,20 @@ def read_contents(path: Any, options: ReadOptions) -> Contents:
 def text_contents(text: str, source: str, options: ReadOptions) -> Contents:
     """What decoded text with `\\n` line ends holds."""
     return _from_file(InputFile.from_text(text, source, options))
+
+
+def _only_recording(folder: Path, options: ReadOptions) -> Path:
+    """A zip file or a ROS 2 bag's folder may stand for the one recording in it."""
+    files = parts.first_parts(recording_files(folder), options.parts)
+    if len(files) == 1:
+        return files[0]
+    if not files:
+        raise GloveError("is a folder or zip file without recordings, but one is needed here.", folder)
+    raise GloveError(
+        f"is a folder or zip file of {len(files)} recordings, but one is needed here.",
+        folder,
+        f"Name one, such as {files[0]}. If they are the sensors of one take, set data.parts.",
+    )
 
 
 def _from_file(file: InputFile) -> Contents:
@@ -68,14 +87,18 @@ def _from_memory(data: Any, options: ReadOptions) -> Contents:
     return _from_zero(_named("table", table_contents(table, options, guess=False)))
 
 
-def _part(path: Path, ending: str, options: ReadOptions) -> Contents:
+def _part(path: Path, part: str, options: ReadOptions) -> Contents:
     file = InputFile(path, options)
-    return table_contents(parts.with_part_names(file.table.noted(*file.notes), ending), options)
+    contents = table_contents(parts.with_part_names(file.table.noted(*file.notes), part), options)
+    return parts.with_numbered_names(contents, part)
 
 
 def _joined(paths: dict[str, Path], source: str, options: ReadOptions) -> Contents:
     whole = options.model_copy(update={"channels": None})
-    contents = parts.merged({ending: _part(path, ending, whole) for ending, path in paths.items()}, source)
+    words = [parts.part_word(part) for part in paths]
+    words = words if len(set(words)) == len(words) else ["_".join(words_of(part)) for part in paths]
+    read_parts = [_part(path, part, whole) for part, path in paths.items()]
+    contents = merged(dict(zip(words, read_parts, strict=True)), source)
     if options.channels:
         contents = replace(contents, recording=contents.recording.select(options.channels))
     return _from_zero(_named("table", contents))
@@ -87,4 +110,5 @@ def _named(name: str, contents: Contents) -> Contents:
 
 def _from_zero(contents: Contents) -> Contents:
     times = contents.recording.times
-    return replace(contents, recording=replace(contents.recording, times=times - times[0]))
+    recording = replace(contents.recording, times=times - times[0])
+    return replace(contents, recording=recording, started=float(times[0]))

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from glovelearn.core.dataset import Kind
 from glovelearn.core.errors import check_choice
 from glovelearn.core.settings import Settings
+from glovelearn.readers.patterns import has_field
 
 Quantity = Literal[
     "acc", "linear_acc", "gyr", "mag", "quat", "euler", "angle", "position", "flex", "emg", "none"
@@ -45,9 +46,11 @@ class ReadOptions(Settings):
     transposed: bool = False
     bad_rows: Literal["error", "skip"] = "error"
     missing: Literal["keep", "skip"] = "keep"  # frames in which a value is NaN or infinite
-    cut_at: list[Literal["other_line", "pause"]] | None = None  # what else ends a take
-    # The name endings of the files that hold one take between them.
-    parts: list[Annotated[str, Field(pattern=r"^[^/\\]+$")]] | None = Field(default=None, min_length=2)
+    cut_at: list[Literal["other_line", "pause", "label"]] | None = None  # what else ends a take
+    # What tells the files of one take apart: the ending of a name, or `text*` anywhere in a path.
+    parts: list[Annotated[str, Field(pattern=r"^(?:[^/\\]+|[^/\\]+/\*)$")]] | None = Field(
+        default=None, min_length=2
+    )
 
     # Each *_column is a name, a position from 0, or "none" to keep a column from being taken for it.
     columns: list[str] | None = None
@@ -112,7 +115,7 @@ class DataOptions(ReadOptions):
     @model_validator(mode="after")
     def _postures_in_rows(self) -> Self:
         # Labels can then only come from a column. Saying so lets a model read unlabelled rows alike.
-        labelled_by_name = self.files or "{label}" in (self.pattern or "")
+        labelled_by_name = self.files or has_field(self.pattern, "label")
         if self.kind == "static" and self.format in (None, "table") and self.path and not labelled_by_name:
             self.label_column = self.label_column or "label"
         return self

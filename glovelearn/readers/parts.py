@@ -1,100 +1,82 @@
-"""One take that a recorder split over several files, each on the same clock at a rate of its own."""
+"""One take that a recorder split over several files, one for each sensor."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from glovelearn.core.errors import GloveError
-from glovelearn.core.recording import Recording, sensor_columns
-from glovelearn.core.rotations import slerp
-from glovelearn.readers.column_names import words_of
+from glovelearn.core.recording import unnamed_channels
+from glovelearn.readers.column_names import named_quantity, split_unit, words_of
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.tables.table import Table
-
-_LONGEST_GAP_SECONDS = 0.25
-
-
-def part_ending(path: Path, endings: Sequence[str]) -> str | None:
-    name = path.name.lower()
-    return max((ending for ending in endings if name.endswith(ending.lower())), key=len, default=None)
+from glovelearn.readers.zips import exists
 
 
-def part_paths(path: Path, endings: Sequence[str]) -> dict[str, Path]:
-    """The files of the take that `path` belongs to, by ending; none if it has none of the endings."""
-    own = part_ending(path, endings)
-    if own is None:
+def _span(path: Path, part: str) -> tuple[int, int] | None:
+    """Where the part's text stands in the path: at its end, or for `text*` wherever it stands last."""
+    whole, text = path.as_posix(), part.removesuffix("*")
+    if text == part:
+        return (len(whole) - len(text), len(whole)) if path.name.lower().endswith(text.lower()) else None
+    starts_word = r"(?<![^\W\d_])" if text[:1].isalpha() else ""
+    spans = [match.span() for match in re.finditer(starts_word + re.escape(text), whole, re.IGNORECASE)]
+    return spans[-1] if spans else None
+
+
+def part_of(path: Path, parts: Sequence[str]) -> str | None:
+    """Which of `data.parts` a file is; None if it is none of them."""
+    spans = {part: span for part in parts if (span := _span(path, part))}
+    # The folders above the recordings may hold any word, so the part nearest to the end counts.
+    return max(spans, key=lambda part: (spans[part][1], len(part)), default=None)
+
+
+def first_parts(paths: Sequence[Path], parts: Sequence[str] | None) -> list[Path]:
+    """One file for each take: that of the first part."""
+    return [path for path in paths if not parts or part_of(path, parts) == parts[0]]
+
+
+def part_paths(path: Path, parts: Sequence[str]) -> dict[str, Path]:
+    """The files of the take that `path` belongs to, by part; none if it is none of the parts."""
+    own = part_of(path, parts)
+    span = _span(path, own) if own else None
+    if own is None or span is None:
         return {}
-    paths = {ending: path.parent / (path.name[: -len(own)] + ending) for ending in endings} | {own: path}
+    before, after = path.as_posix()[: span[0]], path.as_posix()[span[1] :]
+    paths = {part: Path(before + part.removesuffix("*") + after) for part in parts} | {own: path}
     for sibling in paths.values():
-        if path.exists() and not sibling.exists():
+        if exists(path) and not exists(sibling):
             raise GloveError(
                 f"its part {sibling.name} is missing.", path, "Add that file, or check data.parts."
             )
     return paths
 
 
-def with_part_names(table: Table, ending: str) -> Table:
-    """Columns named 0, 1, 2 in `-emg.csv` become emg_0, emg_1, emg_2."""
-    word = "_".join(words_of(ending.partition(".")[0]))
+def part_word(part: str) -> str:
+    """`-emg.csv` as emg."""
+    return "_".join(words_of(part.partition(".")[0]))
+
+
+def with_part_names(table: Table, part: str) -> Table:
+    """Columns named 0, 1 in `-emg.csv` become emg_0, emg_1, and `x` in `Gyroscope.csv` gyroscope_x."""
+    word = part_word(part)
+    says_quantity = any(map(named_quantity, word.split("_")))
+
+    def is_unclear(header: str) -> bool:
+        name, unit = split_unit(header)
+        return name.isdigit() or (says_quantity and not unit and name.lower() in ("w", "x", "y", "z"))
+
     return replace(
-        table, names=[f"{word}_{name}" if word and name.isdigit() else name for name in table.names]
+        table, names=[f"{word}_{name}" if word and is_unclear(name) else name for name in table.names]
     )
 
 
-def merged(parts: dict[str, Contents], source: str) -> Contents:
-    """All parts on the clock of the one with the most frames, over the time that they share."""
-    recordings = [part.recording for part in parts.values()]
-    for recording in recordings:
-        if not recording.timed or (np.diff(recording.times) <= 0).any():
-            raise GloveError(
-                "needs a clock that runs forwards to be joined with the take's other parts.",
-                recording.source,
-                "Set data.time_column and data.time_unit.",
-            )
-    base = max(parts.values(), key=lambda part: len(part.recording))
-    start, end = max(item.times[0] for item in recordings), min(item.times[-1] for item in recordings)
-    shared = (base.recording.times >= start) & (base.recording.times <= end)
-    if not shared.any():
-        raise GloveError("the parts of this take do not overlap in time.", source, "They need one clock.")
-    times = base.recording.times[shared]
-    names = [name for recording in recordings for name in recording.names]
-    channels = []
-    for ending, part in parts.items():
-        word = "_".join(words_of(ending.partition(".")[0]))
-        channels += [
-            replace(item, name=f"{word}_{item.name}", sensor=f"{word}_{item.sensor}".strip("_"))
-            if names.count(item.name) > 1
-            else item
-            for item in part.recording.channels
-        ]
-    values = np.hstack(
-        [item.values[shared] if item is base.recording else values_at(item, times) for item in recordings]
-    )
-    tags: dict[str, np.ndarray] = {}
-    for part in parts.values():
-        frames = np.searchsorted(part.recording.times, times, side="right") - 1
-        tags |= {role: column[frames] for role, column in part.tags.items()}
-    notes = [f"{ending}: {note}" for ending, part in parts.items() for note in part.recording.warnings]
-    if shared.mean() < 0.9:
-        notes.append(f"The parts overlap for only {shared.mean():.0%} of the take; the rest was left out.")
-    unused = frozenset.intersection(*(part.unused_keys for part in parts.values()))
-    return Contents(
-        Recording(times, values, tuple(channels), source, warnings=tuple(notes)), tags, False, unused
-    )
-
-
-def values_at(recording: Recording, times: np.ndarray) -> np.ndarray:
-    """Linear between frames, slerp for quaternions, and NaN inside long gaps."""
-    if len(recording) == 1:
-        return recording.values.repeat(len(times), axis=0)
-    steps = np.diff(recording.times)
-    before = np.minimum(np.searchsorted(recording.times, times, side="right") - 1, len(steps) - 1)
-    fraction = (times - recording.times[before]) / steps[before]
-    first, second = recording.values[before], recording.values[before + 1]
-    values = first + fraction[:, None] * (second - first)
-    for columns in sensor_columns(recording.channels, "quat").values():
-        values[:, columns] = slerp(first[:, columns], second[:, columns], fraction)
-    values[(steps[before] > max(_LONGEST_GAP_SECONDS, 4 * np.median(steps))) & (fraction > 0)] = np.nan
-    return values
+def with_numbered_names(contents: Contents, part: str) -> Contents:
+    """The channels of a file without a header, as `wrist_ch0`, `wrist_ch1` and so on."""
+    recording, word = contents.recording, part_word(part)
+    if not word or recording.names != [item.name for item in unnamed_channels(len(recording.channels))]:
+        return contents
+    channels = [
+        replace(item, name=f"{word}_{item.name}", sensor=f"{word}_{item.sensor}".strip("_"))
+        for item in recording.channels
+    ]
+    return replace(contents, recording=recording.with_values(recording.values, channels))

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from glovelearn.readers.column_names import split_unit, unit_suffix, words_of
 from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.unit_names import FACTORS, known_unit
 
 TAGS = ("label", "subject", "session", "take", "sensor")  # roles whose cells are text
 _ID = "(_(id|no|nr|num|number|name|index|idx|code|label|type))?"
@@ -17,13 +18,14 @@ _NAMES = {
     "session": f"session{_ID}",
     "take": f"(take|trial|repetition|rep|recording|instance|segment){_ID}|(sample|sequence|series)_id",
     "sensor": f"(sensor|imu|device|node){_ID}",
-    "time": r"(?!delta_)(.*_)?(time|timestamps?|datetime|millis|micros|elapsed|uptime)(_.*)?"
+    "time": r"(?!delta_)(.*_)?(time|timestamps?|header_stamp|datetime|millis|micros|elapsed|uptime)(_.*)?"
     r"|t|ts|ms|us|secs?|seconds|milliseconds|microseconds|epoch|unix|stamp|ticks?|clock"
     r"|zeit|zeitstempel|tiempo|tempo|temps|tijd|czas|zaman|время|시간|时间|时间戳|時間|時刻",
     "index": r"|date|dt|delta_t(ime)?|unnamed_\d+|index|idx|id|no|nr|count|counter|seq|sequence"
     "|번호|序号|番号"
-    rf"|(n_)?(samples?|frames?|rows?|packets?)({_ID}|_count|_counter)",
+    rf"|(n_)?(samples?|frames?|rows?|packets?|pkt)({_ID}|_count|_counter)|seq(uence)?_(no|nr|num|number)",
 }
+_STEPS_OF_A_CLOCK = ("delta", "interval", "period", "step")
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
 
 
@@ -40,7 +42,12 @@ def position_of(wanted: str, names: Sequence[str]) -> int | None:
 
 @lru_cache(maxsize=4096)
 def role_by_name(header: str) -> str | None:
-    words = "_".join(words_of(unit_suffix(split_unit(header)[0], "time")[0]))
+    name, unit = split_unit(header)
+    name, suffix = unit_suffix(name, "time")
+    words = "_".join(words_of(name))
+    is_duration = suffix or known_unit(unit) in FACTORS["time"]
+    if is_duration and words in _STEPS_OF_A_CLOCK:
+        return "index"
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
 
 

@@ -6,10 +6,13 @@ import numpy as np
 
 from glovelearn.core.errors import listing
 from glovelearn.core.recording import Channel, Recording
+from glovelearn.readers.column_names import named_quantity, words_of
 
 MAX_SENSORS = 64
 _LOOKED_AT = 400
 _LEAST_ROUNDS = 4
+_LEAST_TRANSPOSED_FRAMES = 12
+_INERTIAL = {"acc", "linear_acc", "gyr", "mag"}
 
 
 def is_steady_counter(ticks: np.ndarray) -> bool:
@@ -30,6 +33,26 @@ def takes_turns(cells: np.ndarray) -> bool:
     if period > min(MAX_SENSORS, len(cells) / _LEAST_ROUNDS):
         return False
     return bool(np.mean(cells[period:] == cells[:-period]) > 0.8 and np.mean(cells[1:] != cells[:-1]) > 0.95)
+
+
+def names_sensors(cells: np.ndarray) -> bool:
+    """Whether a column of words names several inertial sensors, such as `ACC` and `gyroscope`."""
+    names = set(map(str, cells[:_LOOKED_AT].tolist()))
+    if not 1 < len(names) <= MAX_SENSORS:
+        return False
+    # A gesture may be called `flexion` or `rotation`, but not `accelerometer`.
+    inertial = [name for name in names if _INERTIAL & set(map(named_quantity, words_of(name)))]
+    return len(inertial) > 1 and 2 * len(inertial) >= len(names)
+
+
+def rows_look_like_channels(values: np.ndarray) -> bool:
+    """Whether a wide table is far smoother along its rows than down its columns, as a transposed one is."""
+    rows, columns = values.shape
+    if rows < 2 or columns < max(_LEAST_TRANSPOSED_FRAMES, 2 * rows) or not np.isfinite(values).all():
+        return False
+    along_rows = np.abs(np.diff(values, axis=1)).mean()
+    down_columns = np.abs(np.diff(values, axis=0)).mean()
+    return bool(along_rows < down_columns / 2)
 
 
 def counter_names(values: np.ndarray, channels: Sequence[Channel]) -> list[str]:

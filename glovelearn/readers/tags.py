@@ -10,6 +10,11 @@ from glovelearn.core.errors import GloveError
 from glovelearn.readers.tables.table import Table
 
 MAX_TAG = 200
+# A terminal's colour code, also as programs spell its escape character, or after that was lost.
+_COLOUR_CODE = re.compile(
+    r"(?:\x1b|\\x1b|\\u001b|\\033|\\e|\^\[|␛|_x001b_)(?:\[[\d;]{0,40}[mK]|\(B)|\[\d{1,2}(?:;\d{1,3}){0,9}m(?!\])",
+    re.IGNORECASE,
+)
 
 
 def _evened(cell: object) -> str:
@@ -20,7 +25,7 @@ def plain_tag(cell: object) -> str:
     """Trimmed, composed and on one line; `3.0` is `3`, but `003` stays."""
     if isinstance(cell, float):
         return "" if np.isnan(cell) else f"{cell:.15g}"
-    text = _evened(cell)
+    text = _evened(_COLOUR_CODE.sub("", str(cell)))
     if len(text) > 1 and text[0] == text[-1] == '"':
         text = text[1:-1]
     if re.fullmatch(r"-?\d+\.0+|-?\d\.\d+[eE]\+\d\d", text):

@@ -25,7 +25,7 @@ _SPELLINGS = {
     "s": "s sec secs second seconds",
     "ms": "ms msec msecs millis millisecond milliseconds",
     "us": "us usec usecs micros microsecond microseconds",
-    "ns": "ns nsec nanos nanosecond nanoseconds",
+    "ns": "ns nsec nsecs nanos nanosec nanosecond nanoseconds",
     "m/s^2": "m/s2 m/sec2 m/s/s ms-2 ms2 mps2 mss",
     "g": "g gs g's",
     "mg": "mg millig",

@@ -10,7 +10,7 @@ from glovelearn.core.errors import GloveError, listing
 from glovelearn.readers.column_names import recognised
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
-from glovelearn.readers.suspects import is_steady_counter
+from glovelearn.readers.suspects import is_steady_counter, names_sensors, rows_look_like_channels
 from glovelearn.readers.tables.cells import is_clock, is_number
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tags import plain_tag
@@ -22,6 +22,8 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     """Name the roles' columns, and number the others from ch0. The options then refer to these names."""
     roles = find_roles(table.names, options)[0]
     notes = []
+    if table.clock is not None and table.fraction is not None:
+        roles |= {"time": table.clock, "index": table.fraction}
     # A new file lacks the label, so a channel has moved to its position.
     moved = (
         roles.pop("label") if "label" in roles and _is_like_a_signal(table, roles["label"], options) else None
@@ -32,15 +34,19 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     numbers = [column for column in free if not table.is_text(column) or column == moved]
     counters = _counters(table, [column for column in numbers if column != moved]) if guess else []
     clocks += counters
-    if clocks and options.time_column is None:
+    if clocks and options.time_column is None and "time" not in roles:
         roles["time"] = clocks[0]
         notes.append(f"Assumed that column {clocks[0]} (from 0) is time. If not, set data.time_column: none.")
     for column in counters if "time" in roles else ():
-        if column != roles["time"] and _counts_rows(table.columns[column]):
+        if column != roles["time"] and "index" not in roles and _counts_rows(table.columns[column]):
             roles["index"] = column
             notes.append(f"Assumed that column {column} (from 0) counts rows. If not, set data.columns.")
     # "$GLV" or "acc:" only announces the values.
     words = [column for column in words if not re.fullmatch(r"\$.*|.*[:=]", str(table.columns[column][0]))]
+    ids = [column for column in words if names_sensors(table.columns[column])]
+    if ids and options.sensor_column is None:
+        roles["sensor"] = ids[0]
+        words.remove(ids[0])
     if len(words) == 1 and "label" not in roles and options.label_column in (None, "label"):
         _refuse_transposed(table, words[0])
         roles["label"] = words[0]
@@ -53,6 +59,11 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
         and is_like_a_label(table.columns[numbers[-1]])
     ):
         notes.append("The last column was read as a channel. If it is the label, set data.label_column: -1.")
+    is_wide = (
+        guess and len(numbers) > len(table.lines) and not options.transposed and options.kind != "static"
+    )
+    if is_wide and rows_look_like_channels(table.matrix(numbers)):
+        notes.append("Each row looks like a channel, and not like a frame. If so, set data.transposed: true.")
     named = {column: role for role, column in roles.items()}
     channels = [column for column in numbers if column not in named]
     named |= {column: f"ch{number}" for number, column in enumerate(channels)}

@@ -11,6 +11,7 @@ from glovelearn.core.settings import Settings, validated
 from glovelearn.core.yaml_file import Document, read_yaml, yaml_text
 from glovelearn.pipeline.building import checked_model, checked_step
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.zips import exists
 from glovelearn.signals.windows import Windows
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.streams.segmentation.options import SegmentationOptions
@@ -166,7 +167,7 @@ def _check_data_paths(data: DataSection, document: Document) -> None:
     if data.path is None:
         raise GloveError("the key 'data.path' is missing.", document.place(("data",)), fix.format("path"))
     for key, path in (("path", data.path), ("test_path", data.test_path)):
-        if path is not None and not Path(path).exists():
+        if path is not None and not exists(Path(path)):
             raise GloveError(
                 f"data.{key} does not exist: {path}", document.place(("data", key)), fix.format(key)
             )

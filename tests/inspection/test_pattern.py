@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 from glovelearn.inspection.pattern import path_meaning
-from glovelearn.readers.folders import match_pattern
+from glovelearn.readers.patterns import match_pattern
 
 WORDS = ["wave", "fist", "thumbs_up"]
 NAMES = ["alice", "bob", "chidi"]

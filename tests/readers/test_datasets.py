@@ -3,9 +3,10 @@ import pytest
 from glovelearn.core.errors import GloveError, GloveWarning
 from glovelearn.core.files import safe_name
 from glovelearn.readers.datasets import load_dataset
-from glovelearn.readers.folders import match_pattern, recording_files
+from glovelearn.readers.folders import recording_files
 from glovelearn.readers.loading import read_takes
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.patterns import match_pattern
 
 PATTERN = "{subject}/{label}/*.csv"
 TAKE = "flex_1,flex_2\n1,2\n3,5\n"

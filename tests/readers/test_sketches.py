@@ -91,7 +91,6 @@ def test_doubts_are_told(saved, text, note):
     [
         ("ax,1,2,3\nay,4,5,6\naz,7,8,9\n", "data.transposed"),
         ('{\n "data": [\n {"t": 1}\n ]\n}', "JSON Lines"),
-        (f'{{"ax": {list(range(99))}}}', "JSON Lines"),
     ],
 )
 def test_other_layouts_are_refused(saved, text, fix):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from glovelearn.core.errors import GloveError
+from glovelearn.readers import limits
 from glovelearn.readers.loading import read, read_takes
 from glovelearn.readers.tables import source
 
@@ -295,6 +296,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(saved, content, cause):
 
 def test_size_limits(saved, monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(GloveError, match="larger than the limit"):
         read(saved(CLEAN * 10))
     with pytest.raises(GloveError, match="unpacks to more than the limit"):

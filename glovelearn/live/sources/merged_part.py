@@ -7,7 +7,7 @@ import numpy as np
 
 from glovelearn.core.recording import Recording
 from glovelearn.live.sources.base import Source
-from glovelearn.readers.parts import values_at
+from glovelearn.readers.merging import values_at
 from glovelearn.signals.clock import GAP_SECONDS
 
 LEAST_FRAMES = 10  # to tell a rate

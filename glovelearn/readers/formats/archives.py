@@ -9,8 +9,8 @@ from glovelearn.core.errors import GloveError
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
+from glovelearn.readers.limits import check_width
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.tables.source import check_width
 from glovelearn.readers.tables.table import Table, column_names
 from glovelearn.readers.tags import tag_column
 

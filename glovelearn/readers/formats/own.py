@@ -13,9 +13,9 @@ from glovelearn.readers.contents import Contents
 from glovelearn.readers.formats.format import Format
 from glovelearn.readers.formats.plain import named_table
 from glovelearn.readers.frames import table_contents
+from glovelearn.readers.limits import MAX_LINE
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.cells import is_number, split_cells
-from glovelearn.readers.tables.source import MAX_LINE
 from glovelearn.readers.tables.text_table import text_table
 from glovelearn.readers.unit_names import known_unit
 from glovelearn.readers.writing import FORMAT_VERSION, LABEL, TIME, TITLE, channels_named_by, unguarded

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from glovelearn.core.units import COUNTS, XYZ
+from glovelearn.readers.clock import CRYSTAL_HZ
 from glovelearn.readers.column_names import recognised, split_unit, words_of
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.options import ReadOptions
+from glovelearn.readers.roles import role_by_name
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.unit_names import known_unit
 
@@ -44,7 +46,28 @@ def shimmer_contents(table: Table, options: ReadOptions) -> Contents:
             " timestamps have lost put back."
         )
     table = _with_our_names(table.named_if_bare(_TEN_COLUMNS, "a Shimmer log without a header"))
+    if _counts_ticks(table):
+        table, options = _in_milliseconds(table), options.model_copy(update={"time_unit": None})
     return table_contents(_before_damage(table), options)
+
+
+def _counts_ticks(table: Table) -> bool:
+    """Whether the first clock is the device's own counter: raw, or in the unit `Ticks`."""
+    clock = _first_clock(table)
+    return clock is not None and split_unit(table.names[clock])[1].lower() in (COUNTS, "ticks", "tick")
+
+
+def _first_clock(table: Table) -> int | None:
+    clocks = (column for column, name in enumerate(table.names) if role_by_name(name) == "time")
+    return next((column for column in clocks if not table.is_text(column)), None)
+
+
+def _in_milliseconds(table: Table) -> Table:
+    clock = _first_clock(table) or 0
+    names, columns = list(table.names), list(table.columns)
+    names[clock] = f"{split_unit(names[clock])[0]} (ms)"
+    columns[clock] = columns[clock] * (1000 / CRYSTAL_HZ)
+    return replace(table, names=names, columns=columns)
 
 
 def _lost_its_mark(table: Table) -> bool:

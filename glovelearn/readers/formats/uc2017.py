@@ -11,8 +11,8 @@ from glovelearn.readers.contents import Contents
 from glovelearn.readers.formats.format import Format
 from glovelearn.readers.frames import table_contents
 from glovelearn.readers.input_file import InputFile
+from glovelearn.readers.limits import too_large_unpacked, unpacked_limit
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
 from glovelearn.readers.tables.table import Table
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"

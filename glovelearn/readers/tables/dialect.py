@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from glovelearn.core.errors import GloveError
+from glovelearn.readers.limits import check_width
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.cells import (
     SPACES,
@@ -16,7 +17,6 @@ from glovelearn.readers.tables.cells import (
     starts_as_number,
     without_trailing_blanks,
 )
-from glovelearn.readers.tables.source import check_width
 
 SEPARATORS = ("\t", ";", "|", ",", SPACES)  # on a tie, the first wins: commas also stand inside numbers
 _NAMED = {"tab": "\t", "space": SPACES}

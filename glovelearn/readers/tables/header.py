@@ -1,15 +1,18 @@
-"""What stands above the rows: titles and messages, the names of the columns, and their units."""
+"""What stands above the rows of a table: titles and messages, the names of the columns, and their units.
+
+The search has three steps. Find the first row of data. Among the lines above it, find the row of names.
+Then add the row of units below the names and the rows of groups above them.
+"""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
 from glovelearn.core.errors import GloveError
-from glovelearn.readers.column_names import recognised, split_unit
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import role_by_name
+from glovelearn.readers.stated_rate import rate_in_lines
 from glovelearn.readers.tables.cells import (
     SEPARATOR_NAMES,
     SPACES,
@@ -20,28 +23,45 @@ from glovelearn.readers.tables.cells import (
     without_trailing_blanks,
 )
 from glovelearn.readers.tables.dialect import SEPARATORS, Dialect
-from glovelearn.readers.unit_names import known_unit
+from glovelearn.readers.tables.header_names import (
+    are_ambiguous,
+    count_known_names,
+    header_cells,
+    is_row_of_units,
+    joined_names,
+)
 
 MAX_LINES_ABOVE = 10_000
-_MAX_HEADER_ROWS = 5
-_WRAPPED = re.compile(r'(?:[^"\n]|"[^"]{0,200}")*+$', re.MULTILINE)
+_MAX_GROUP_ROWS = 5
+_COMMENT_MARKS = ("#", "//")
+# From a line's start to the first line end that is outside quotes.
+_ROW_WITH_LINE_BREAKS = re.compile(r'(?:[^"\n]|"[^"]{0,200}")*+$', re.MULTILINE)
 _SAYS_NOTHING = re.compile(r'[\s,;|]*|"?sep=.*|#.*|//.*|```\w*', re.IGNORECASE)
 
 
 @dataclass
 class Header:
+    """The names of a table's columns, and where its rows start."""
+
     names: list[str] | None  # with units in brackets; None if the file has no header
     start: int  # where the rows start in the text
     line: int  # and on which line
     own_lines: list[str] = field(default_factory=list)  # to know the header when it comes again
     notes: list[str] = field(default_factory=list)
+    rate_hz: float | None = None  # as a line above the table states it
 
 
 @dataclass(frozen=True)
 class _Line:
-    number: int
-    start: int
+    number: int  # from 1
+    start: int  # in the text
     text: str
+
+
+@dataclass(frozen=True)
+class _HeaderRow:
+    line: _Line
+    cells: list[str]
 
 
 def says_nothing(line: str) -> bool:
@@ -50,26 +70,31 @@ def says_nothing(line: str) -> bool:
 
 
 def find_header(text: str, dialect: Dialect, kinds: list[str], source: str, options: ReadOptions) -> Header:
-    above, first_row = _lines_above(text, dialect, kinds, source, options)
-    block = _header_block(above, dialect) if options.header is not False else []
-    if block:
-        last = block[-1][0]
-        next_line = last.number + last.text.count("\n") + 1
-        header = Header(_names([cells for _, cells in block]), last.start + len(last.text) + 1, next_line)
-        header.own_lines = [line.text.strip() for line, _ in block]
-        skipped = [line for line in above if line.number < block[0][0].number]
+    """Find the header of a table, or that it has none.
+
+    Parameters
+    ----------
+    text : str
+        The whole file.
+    dialect : Dialect
+        Its separator, and a sample of its rows.
+    kinds : list of str
+        For each column, "number", "clock" or "text".
+    source : str
+        The file's name for messages.
+    options : ReadOptions
+        `header` and `columns` are used.
+    """
+    above, first_row = _split_at_first_row(text, dialect, kinds, source, options)
+    rows = [] if options.header is False else _header_rows(above, dialect)
+    if rows:
+        header, top = _header_of(rows), rows[0].line.number
     else:
-        if options.header is not False and not options.columns:
-            _refuse_unfit_header(above, dialect, source)
-        # Short rows of numbers are left to the row reader, which knows a half line from damage.
-        first = next((line for line in above if _is_short_row(line.text, dialect)), first_row)
-        header = Header(None, first.start, first.number)
-        skipped = [line for line in above if line.number < first.number]
-        if options.header is None and _counts_up(split_cells(first.text, dialect.separator), 3):
-            header.notes.append(
-                f"line {first.number} was read as data. If it is a header, set data.header: true."
-            )
-    skipped = [line for line in skipped if not says_nothing(line.text)]
+        header = _without_header(above, first_row, dialect, source, options)
+        top = header.line
+    titles = [line for line in above if line.number < top]
+    header.rate_hz = rate_in_lines(line.text for line in above)
+    skipped = [line for line in titles if not says_nothing(line.text) and not rate_in_lines([line.text])]
     if skipped:
         header.notes.append(
             f"Skipped {len(skipped)} line(s) above the table, from line {skipped[0].number}:"
@@ -78,158 +103,168 @@ def find_header(text: str, dialect: Dialect, kinds: list[str], source: str, opti
     return header
 
 
-def _lines(text: str, dialect: Dialect) -> Iterator[_Line]:
-    """A header whose cells were wrapped in a spreadsheet counts as one line."""
-    end = 0
-    for number, match in enumerate(re.finditer(r"(?m)^.*", text), 1):
-        line = match[0]
-        wrapped = (
-            _WRAPPED.match(text, match.start()) if line.count('"') % 2 and match.start() >= end else None
+def _header_of(rows: list[_HeaderRow]) -> Header:
+    last = rows[-1].line
+    return Header(
+        names=joined_names([row.cells for row in rows]),
+        start=last.start + len(last.text) + 1,
+        line=last.number + last.text.count("\n") + 1,
+        own_lines=[row.line.text.strip() for row in rows],
+    )
+
+
+def _without_header(
+    above: list[_Line], first_row: _Line, dialect: Dialect, source: str, options: ReadOptions
+) -> Header:
+    if options.header is not False and not options.columns:
+        _refuse_names_that_do_not_fit(above, dialect, source)
+    # Short rows of numbers are left to the row reader, which knows a half line from damage.
+    first = next((line for line in above if _is_mostly_values(line.text, dialect)), first_row)
+    header = Header(None, first.start, first.number)
+    cells = split_cells(first.text, dialect.separator)
+    if options.header is None and len(cells) >= 3 and _counts_from(0, cells):
+        header.notes.append(
+            f"line {first.number} was read as data. If it is a header, set data.header: true."
         )
+    return header
+
+
+def _lines(text: str, dialect: Dialect) -> Iterator[_Line]:
+    """The text's lines. A header whose cells were wrapped in a spreadsheet counts as one line."""
+    end_of_previous = 0
+    for number, match in enumerate(re.finditer(r"(?m)^.*", text), 1):
+        if match.start() < end_of_previous:
+            continue
+        line = match[0]
+        has_open_quote = line.count('"') % 2 == 1
+        wrapped = _ROW_WITH_LINE_BREAKS.match(text, match.start()) if has_open_quote else None
         if wrapped and len(split_cells(wrapped[0], dialect.separator)) == dialect.cells:
             line = wrapped[0]
-        if match.start() >= end:
-            end = match.start() + len(line)
-            yield _Line(number, match.start(), line)
+        end_of_previous = match.start() + len(line)
+        yield _Line(number, match.start(), line)
 
 
-def _lines_above(
+def _split_at_first_row(
     text: str, dialect: Dialect, kinds: list[str], source: str, options: ReadOptions
 ) -> tuple[list[_Line], _Line]:
+    """The lines above the first row of data, without the empty ones, and that row."""
     above: list[_Line] = []
-    header_due = options.header is True
+    # With `header: true`, the first full line is the header even if it holds only numbers.
+    awaits_header = options.header is True
     for line in islice(_lines(text, dialect), MAX_LINES_ABOVE):
-        cells = split_cells(line.text, dialect.separator)
-        if len(cells) >= dialect.filled and not line.text.startswith(("# ", "//")):
-            if not header_due and _is_row(cells, dialect, kinds, options):
-                return above, line
-            header_due = header_due and says_nothing(line.text)
+        cells = [cell.strip() for cell in split_cells(line.text, dialect.separator)]
+        is_full = len(cells) >= dialect.filled and not line.text.startswith(("# ", "//"))
+        if is_full and awaits_header:
+            awaits_header = says_nothing(line.text)
+        elif is_full and not rate_in_lines([line.text]) and _is_data(cells, dialect, kinds, options):
+            return above, line
         if line.text.strip():
             above.append(line)
     raise GloveError(f"has no row of numbers in its first {MAX_LINES_ABOVE:,} lines.", source)
 
 
-def _is_row(cells: list[str], dialect: Dialect, kinds: list[str], options: ReadOptions) -> bool:
-    cells = [cell.strip() for cell in cells]
-    due = [cell for cell, kind in zip(cells, kinds, strict=False) if kind != "text" and not is_missing(cell)]
-    values = [cell for cell in due if is_value(cell)]
+def _is_data(cells: list[str], dialect: Dialect, kinds: list[str], options: ReadOptions) -> bool:
+    """Whether a line has values in at least half of the columns where the other rows have them."""
+    expected = [cell for cell, kind in zip(cells, kinds, strict=False) if kind != "text"]
+    values = [cell for cell in expected if is_value(cell) and not is_missing(cell)]
+    words = [cell for cell in expected if not is_value(cell) and not is_missing(cell)]
     if not values:
-        return bool(due) and cells in ([cell.strip() for cell in row] for row in dialect.rows)
-    if options.header is not False and sum(_known_names([cell]) for cell in due if cell not in values) > 1:
-        return False  # names, beside columns that are named by numbers
-    if options.header is not False and _counts_up(values, 2):
-        # Columns named 0, 1, 2, as pandas writes them.
-        named = len(values) < len(due) or any(role_by_name(cell) for cell in cells[:-1] if not is_value(cell))
-        named = named or (not is_value(cells[-1]) and cells[-1] != "" and role_by_name(cells[-1]) is not None)
-        fractions = all(any(dialect.decimal in cell for cell in row) for row in dialect.rows[1:])
-        return not (named or (len(values) > 2 and len(dialect.rows) > 1 and fractions))
-    return 2 * len(values) >= len(due)
+        sampled_rows = [[cell.strip() for cell in row] for row in dialect.rows]
+        return bool(words) and cells in sampled_rows
+    if options.header is not False:
+        if sum(count_known_names([word]) for word in words) > 1:
+            return False  # names, beside columns that are named by numbers
+        if len(values) >= 2 and (_counts_from(0, values) or _counts_from(1, values)):
+            return not words and not _is_numbered_header(cells, len(values), dialect)
+    return len(values) >= len(words)
 
 
-def _counts_up(cells: list[str], least: int) -> bool:
-    starts = (0, 1) if least < 3 else (0,)
-    return len(cells) >= least and any(
-        cells == [str(n + start) for n in range(len(cells))] for start in starts
-    )
+def _counts_from(first: int, cells: list[str]) -> bool:
+    return cells == [str(number) for number in range(first, first + len(cells))]
 
 
-def _is_short_row(line: str, dialect: Dialect) -> bool:
+def _is_numbered_header(cells: list[str], numbers: int, dialect: Dialect) -> bool:
+    """Whether a line that counts 0, 1, 2 names the columns, as pandas does, or is a row by chance."""
+    # An empty name is that of a row number, unless it only follows a trailing separator.
+    names = [cell for cell in (cells if cells[-1] else cells[:-1]) if not is_value(cell)]
+    if any(map(role_by_name, names)):
+        return True
+    later_rows = dialect.rows[1:]
+    have_fractions = all(any(dialect.decimal in cell for cell in row) for row in later_rows)
+    return numbers > 2 and bool(later_rows) and have_fractions
+
+
+def _is_mostly_values(line: str, dialect: Dialect) -> bool:
     cells = without_trailing_blanks(split_cells(line, dialect.separator))
     return 2 * sum(map(is_value, cells)) > len(cells)
 
 
-def _header_cells(line: str, separator: str) -> list[str]:
-    cells = split_cells(re.sub(r"^(#|//|%) ?(?=[^\s,;])", "", line), separator)
-    if separator == SPACES:
-        for index in range(len(cells) - 1, 0, -1):
-            if cells[index].startswith(("(", "[")) and not cells[index - 1].endswith((")", "]")):
-                cells[index - 1] += " " + cells.pop(index)
-    cells = [
-        unicodedata.normalize("NFC", cell).translate(str.maketrans("（）［］", "()[]")) for cell in cells
-    ]
-    return without_trailing_blanks([" ".join(cell.split()) for cell in cells])
-
-
-def _header_block(above: list[_Line], dialect: Dialect) -> list[tuple[_Line, list[str]]]:
-    """The row of names, with the rows of units below it and of groups above it."""
-    fitting: dict[int, list[str]] = {}
-    for index, line in enumerate(above):
-        for separator in (dialect.separator, *SEPARATORS[:-1]):
-            cells = _header_cells(line.text, separator)
-            is_remark = line.text.startswith(("#", "//")) and (":" in line.text or "=" in line.text)
-            if (
-                dialect.filled <= len(cells) <= dialect.cells
-                and not is_remark
-                and not line.text.startswith("```")
-            ):
-                fitting.setdefault(index, cells)
-    candidates = [
-        index
-        for index, cells in fitting.items()
-        if not (_is_units(cells) and index - 1 in fitting)
-        and not above[index].text.startswith(('"sep=', "sep="))
-    ]
-    if dialect.separator == SPACES or dialect.cells < 3:
-        # Here a message easily has as many words as the table has columns.
-        candidates.sort(key=lambda index: _known_names(fitting[index]))
-    if not candidates:
+def _header_rows(above: list[_Line], dialect: Dialect) -> list[_HeaderRow]:
+    """From the top: any rows of groups, the row of names, and any row of units. Empty without a header."""
+    full_rows = {at: cells for at, line in enumerate(above) if (cells := _full_row(line.text, dialect))}
+    names_at = _row_of_names(full_rows, above, dialect)
+    if names_at is None:
         return []
-    index = candidates[-1]
-    block = [(above[index], fitting[index])]
-    if index + 1 < len(above):
-        below = _header_cells(above[index + 1].text, dialect.separator)
-        if _is_units(below) and len(below) <= len(fitting[index]):
-            block.append((above[index + 1], below))
-    for line in reversed(above[max(0, index - _MAX_HEADER_ROWS) : index]):
-        names = _names([cells for _, cells in block])
-        unclear = len({split_unit(name)[0] for name in names}) < len(names) or not names[0]
-        groups = _header_cells(line.text, dialect.separator)
-        is_group_row = sum(map(bool, groups)) > 1 and len(groups) <= len(names)
-        if is_group_row and (unclear or len(set(groups)) == 1):
-            block.insert(0, (line, groups if unclear else []))
-    return block
-
-
-def _known_names(cells: list[str]) -> int:
-    channels = recognised([split_unit(cell)[0] for cell in cells])
-    return sum(bool(channel.quantity or role_by_name(channel.name)) for channel in channels)
-
-
-def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    units = [cell for cell in filled if known_unit(cell) is not None or cell.startswith(("(", "["))]
-    return 2 * len(units) > len(filled)
-
-
-def _names(rows: list[list[str]]) -> list[str]:
-    width = max(map(len, rows))
-    rows = [row + [""] * (width - len(row)) for row in rows]
-    units = rows.pop() if len(rows) > 1 and _is_units(rows[-1]) else [""] * width
-    *groups, names = rows
-    for group in reversed(groups):
-        current = ""
-        for column, cell in enumerate(group):
-            current = cell or current  # a merged cell spans the columns up to the next one
-            title, unit = split_unit(current)
-            names[column], units[column] = f"{title} {names[column]}".strip(), units[column] or unit
-    units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit) for unit in units]
-    return [
-        f"{name} ({unit})" if unit not in ("", "-") and not split_unit(name)[1] else name
-        for name, unit in zip(names, units, strict=True)
-    ]
-
-
-def _refuse_unfit_header(above: list[_Line], dialect: Dialect, source: str) -> None:
-    """Names that do not fit the rows must not pass for a title."""
-    for line in reversed(above):
-        cells = _header_cells(line.text, dialect.separator)
-        if not cells or line.text.startswith(("#", "//")) or any(map(is_number, cells)):
+    rows = [_HeaderRow(above[names_at], full_rows[names_at])]
+    if names_at + 1 < len(above):
+        below = above[names_at + 1]
+        units = header_cells(below.text, dialect.separator)
+        if is_row_of_units(units) and len(units) <= len(rows[0].cells):
+            rows.append(_HeaderRow(below, units))
+    for line in reversed(above[max(0, names_at - _MAX_GROUP_ROWS) : names_at]):
+        names = joined_names([row.cells for row in rows])
+        groups = header_cells(line.text, dialect.separator)
+        if sum(map(bool, groups)) < 2 or len(groups) > len(names):
             continue
-        is_wordy = len(cells) > 1 and dialect.separator != SPACES and 2 * len(cells) >= dialect.filled
-        one_name = len(cells) == 1 and dialect.filled == 2 and " " not in cells[0]
-        if (is_wordy and ":" not in line.text) or (
-            _known_names(cells) > 1 or (one_name and _known_names(cells))
-        ):
+        if are_ambiguous(names):
+            rows.insert(0, _HeaderRow(line, groups))
+        elif len(set(groups)) == 1:
+            # Such as the device's name above every column: part of the header, but of no name.
+            rows.insert(0, _HeaderRow(line, []))
+    return rows
+
+
+def _full_row(line: str, dialect: Dialect) -> list[str]:
+    """The line's cells if it has one for each column, else none. A header may have its own separator."""
+    is_remark = line.startswith(_COMMENT_MARKS) and (":" in line or "=" in line)
+    if is_remark or line.startswith("```") or rate_in_lines([line]):
+        return []
+    marks = [separator for separator in SEPARATORS if separator != SPACES]
+    for separator in (dialect.separator, *marks):
+        cells = header_cells(line, separator)
+        if dialect.filled <= len(cells) <= dialect.cells:
+            return cells
+    return []
+
+
+def _row_of_names(full_rows: dict[int, list[str]], above: list[_Line], dialect: Dialect) -> int | None:
+    """The last full row that is not the units of the row before it."""
+    candidates = []
+    for at, cells in full_rows.items():
+        # Shimmer's row of `RAW` looks like units, but the true ones follow it.
+        units_follow = at + 1 in full_rows and is_row_of_units(full_rows[at + 1])
+        holds_units = is_row_of_units(cells) and at - 1 in full_rows and not units_follow
+        is_excel_hint = above[at].text.startswith(('"sep=', "sep="))
+        if not holds_units and not is_excel_hint:
+            candidates.append(at)
+    if dialect.separator == SPACES or dialect.cells < 3:
+        # Here a message easily has as many words as the table has columns, so known names come first.
+        return max(candidates, key=lambda at: (count_known_names(full_rows[at]), at), default=None)
+    return max(candidates, default=None)
+
+
+def _refuse_names_that_do_not_fit(above: list[_Line], dialect: Dialect, source: str) -> None:
+    """A header with too many or too few names must not pass for a title."""
+    for line in reversed(above):
+        cells = header_cells(line.text, dialect.separator)
+        if not cells or line.text.startswith(_COMMENT_MARKS) or any(map(is_number, cells)):
+            continue
+        is_list = len(cells) > 1 and dialect.separator != SPACES and ":" not in line.text
+        is_long_list = is_list and 2 * len(cells) >= dialect.filled
+        # One name above two columns is one column with a decimal comma.
+        is_one_name = len(cells) == 1 and dialect.filled == 2 and " " not in cells[0]
+        known_names = count_known_names(cells)
+        if is_long_list or known_names > 1 or (is_one_name and known_names == 1):
             raise GloveError(
                 f"the header names {len(cells)} columns, but the rows have {dialect.filled} values"
                 f" separated by {SEPARATOR_NAMES[dialect.separator]}.",

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from glovelearn.core.errors import GloveError
+from glovelearn.readers.limits import MAX_BYTES, MAX_LINE
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.tables.blocks import parse_block
 from glovelearn.readers.tables.dialect import Dialect
-from glovelearn.readers.tables.source import MAX_BYTES, MAX_LINE, plain_text
+from glovelearn.readers.tables.source import plain_text
 from glovelearn.readers.tables.table import Table
 from glovelearn.readers.tables.text_table import text_table, without_false_last_row
 

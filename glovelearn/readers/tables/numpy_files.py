@@ -5,16 +5,15 @@ import math
 import tokenize
 import warnings
 import zipfile
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
 
 from glovelearn.core.errors import GloveError
-from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
+from glovelearn.readers.limits import too_large_unpacked, unpacked_limit
+from glovelearn.readers.zips import ZIP_FAULTS
 
 SIGNATURE = b"\x93NUMPY"
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def array_names(raw: bytes) -> list[str]:
@@ -22,7 +21,7 @@ def array_names(raw: bytes) -> list[str]:
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             entries = archive.namelist()
-    except _ZIP_FAULTS:
+    except ZIP_FAULTS:
         return []
     if not all(entry.endswith(".npy") and "/" not in entry for entry in entries):
         return []
@@ -38,7 +37,7 @@ def named_arrays(raw: bytes, source: str, names: Sequence[str]) -> dict[str, np.
             return {name: one_array(archive.read(f"{name}.npy"), source) for name in names}
     except GloveError:
         raise
-    except _ZIP_FAULTS as error:
+    except ZIP_FAULTS as error:
         raise _damaged(source, error) from error
 
 

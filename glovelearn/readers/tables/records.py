@@ -4,22 +4,25 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing
+from glovelearn.readers.limits import MAX_LINE, check_line_lengths, check_width
 from glovelearn.readers.options import ReadOptions
-from glovelearn.readers.roles import TAGS, find_roles
+from glovelearn.readers.roles import TAGS, find_roles, role_by_name
+from glovelearn.readers.stated_rate import rate_in_values
 from glovelearn.readers.tables.cells import is_clock, is_missing, parse_number
 from glovelearn.readers.tables.dialect import sampled_lines
+from glovelearn.readers.tables.documents import Record, flattened, holds_takes, nested_takes
 from glovelearn.readers.tables.pairs import holds_numbers, line_pairs, whole_frames
-from glovelearn.readers.tables.source import MAX_LINE, check_line_lengths, check_width
 from glovelearn.readers.tables.table import Table, column_names
 
-Record = dict[str, Any]
-
 _MAX_SPARSENESS = 20
+_MOST_VALUES_IN_A_FRAME = 63  # of a file that is a single line: 21 joints of x, y and z
+_NEXT_VALUE = re.compile(r"[^\s,]")
 
 
 def record_parser(text: str) -> Callable[[str], Record] | None:
@@ -36,14 +39,9 @@ def record_parser(text: str) -> Callable[[str], Record] | None:
 
 def record_table(text: str, source: str, options: ReadOptions) -> Table | None:
     """None if the text is not made of records."""
-    if re.match(r"\s*\[\s*\{", text):
-        return _table(dict(enumerate(_json_array(text, source), 1)), [], source, options)
-    if _is_json_document(text):
-        raise GloveError(
-            "is one JSON document, whose layout cannot be known.",
-            source,
-            'Save it as JSON Lines: one object such as {"time": 0.02, "ax": 1.5} for each frame.',
-        )
+    document = _json_document(text, source)
+    if document is not None:
+        return document_table(document, source, options)
     parse = record_parser(text)
     if parse is None:
         return None
@@ -81,36 +79,95 @@ def record_table(text: str, source: str, options: ReadOptions) -> Table | None:
     return _table(records, notes, source, options)
 
 
-def _is_json_document(text: str) -> bool:
-    """An object laid out over many lines, or a single one whose lists are too long for one frame."""
-    if re.match(r'\s*\{[ \t]*\n\s*"', text):
-        return True
-    is_one_object = text[:100].lstrip().startswith("{") and "\n" not in text.strip()
-    return is_one_object and any(re.search(r"_\d\d\d?(_|$)", key) for key in list(_json_record(text))[32:])
+def _json_document(text: str, source: str) -> Any:
+    """The parsed text, if it is one JSON document or has a take in each line. None if lines are frames."""
+    start = text[:200].lstrip()
+    is_surely_json = re.match(r'\[\s*\{|\{[ \t]*\n\s*"', start)
+    if not is_surely_json and not re.match(r"\{|\[\s*\[", start):
+        return None
+    try:
+        document, end = json.JSONDecoder().raw_decode(text, len(text) - len(text.lstrip()))
+        if text[end:].strip():
+            if is_surely_json and not isinstance(document, dict):
+                raise ValueError("more follows its end")
+            return list(_json_values(text)) if holds_takes([document]) or is_surely_json else None
+    except (ValueError, RecursionError) as error:
+        if is_surely_json:
+            raise GloveError(f"is not valid JSON ({str(error)[:80]}).", source) from error
+        return None
+    is_one_frame = isinstance(document, dict) and not is_surely_json and not _has_series(document)
+    return None if is_one_frame else document
+
+
+def _json_values(text: str) -> Iterator[Any]:
+    """The values of a text in which one follows the other."""
+    decoder, end = json.JSONDecoder(), 0
+    while start := _NEXT_VALUE.search(text, end):
+        value, end = decoder.raw_decode(text, start.start())
+        yield value
+
+
+def _has_series(document: Record) -> bool:
+    """A single line such as `{"flex": [1, 2, 3]}` is one frame, and longer lists are a recording."""
+    try:
+        lists = [value for value in document.values() if isinstance(value, list)]
+        is_one_channel = len(lists) == 1 and len(lists[0]) > _MOST_VALUES_IN_A_FRAME
+        return is_one_channel or holds_takes([document])
+    except RecursionError:
+        return False
+
+
+def document_table(document: Any, source: str, options: ReadOptions) -> Table:
+    """The frames of a parsed JSON document, with a column `take` if it holds several. Lines count frames."""
+    try:
+        if (
+            isinstance(document, list)
+            and document
+            and isinstance(document[0], dict)
+            and not holds_takes(document)
+        ):
+            return _table(
+                dict(enumerate((dict(flattened(item)) for item in document), 1)), [], source, options
+            )
+        takes = nested_takes(document)
+    except RecursionError:
+        takes = []
+    if not takes or len({tuple(take.frames[0]) for take in takes if take.is_bare}) > 1:
+        raise GloveError(
+            "is a JSON document in which no list of frames with the same channels was found.",
+            source,
+            'Save it as JSON Lines: one object such as {"time": 0.02, "ax": 1.5} for each frame.',
+        )
+    records = []
+    for number, take in enumerate(takes, 1):
+        about = _tags_and_words(take.about) | ({"take": number} if len(takes) > 1 else {})
+        for frame in take.frames:
+            named = {f"ch{key}": value for key, value in frame.items()} if take.is_bare else frame
+            records.append(named | {key: value for key, value in about.items() if key not in named})
+    table = _table(dict(enumerate(records, 1)), [], source, options)
+    is_bare = takes[0].is_bare and len(table.names) == len(takes[0].frames[0]) and options.columns is None
+    return replace(table, bare=is_bare, rate_hz=rate_in_values(takes[0].about))
+
+
+def _tags_and_words(about: Record) -> Record:
+    """Of what is said about a take, its label, subject and session; without a label, any words too."""
+    roles = {key: role_by_name(key) for key in about}
+    tags = {key: about[key] for key, role in roles.items() if role in ("label", "subject", "session")}
+    if "label" in roles.values():
+        return tags
+    return tags | {
+        key: value
+        for key, value in about.items()
+        if roles[key] is None and isinstance(value, str) and value[:1].isalpha()
+    }
 
 
 def _json_record(line: str) -> Record:
     try:
         record = json.loads(re.sub(r", ?\}$", "}", line.rstrip(",")))
-        return dict(_flattened(record, "")) if isinstance(record, dict) else {}
+        return dict(flattened(record)) if isinstance(record, dict) else {}
     except (ValueError, RecursionError):
         return {}
-
-
-def _json_array(text: str, source: str) -> list[Record]:
-    try:
-        return [dict(_flattened(item, "")) for item in json.loads(text)]
-    except (ValueError, RecursionError) as error:
-        raise GloveError(f"is not valid JSON ({str(error)[:80]}).", source) from error
-
-
-def _flattened(value: Any, name: str) -> Iterator[tuple[str, Any]]:
-    """`{"acc": {"x": 1}, "flex": [2]}` as acc_x and flex_0."""
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _flattened(item, f"{name}_{key}" if name else str(key).strip())
-    else:
-        yield name, value
 
 
 def _table(records: dict[int, Record], notes: list[str], source: str, options: ReadOptions) -> Table:

@@ -8,32 +8,23 @@ from pathlib import Path
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.text import decode_text
-
-MAX_BYTES = 2 * 1024**3
-MAX_EXPANSION = 200  # sensor logs shrink 3 to 20 times
-_ALWAYS_UNPACKED = 64 * 1024**2
-MAX_COLUMNS = 20_000
-MAX_LINE = 1024**2
+from glovelearn.readers.limits import MAX_BYTES, too_large_unpacked, unpacked_limit
+from glovelearn.readers.zips import zipped_bytes
 
 # Colour codes, the padding of a memory card, and marks that editors and joined files leave.
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]{0,20}[A-Za-z]|[\x00\x1a\ufeff\u200b]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def unpacked_limit(packed_bytes: int) -> int:
-    return min(MAX_BYTES, max(_ALWAYS_UNPACKED, MAX_EXPANSION * packed_bytes))
-
-
-def too_large_unpacked(source: object) -> GloveError:
-    return GloveError(
-        f"unpacks to more than the limit of {MAX_EXPANSION} times its size or {MAX_BYTES // 1024**3} GB.",
-        source,
-        "If it is a real recording, save it as plain CSV files.",
-    )
-
-
 def file_bytes(path: Path) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+    """The content of a file, which may be inside a zip file, unpacked if it is gzipped."""
+    raw = zipped_bytes(path)
+    if raw is None:
+        raw = _bytes_on_disk(path)
+    return _gunzipped(raw, path) if raw.startswith(b"\x1f\x8b") else raw
+
+
+def _bytes_on_disk(path: Path) -> bytes:
     try:
         if not path.exists():
             raise GloveError("does not exist.", path, "Check the path.")
@@ -41,10 +32,9 @@ def file_bytes(path: Path) -> bytes:
             raise GloveError("is a folder or a device, but a file is needed here.", path)
         if path.stat().st_size > MAX_BYTES:
             raise GloveError(f"is larger than the limit of {MAX_BYTES // 1024**3} GB.", path, "Split it.")
-        raw = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise GloveError(f"cannot be read: {error.strerror}.", path) from error
-    return _gunzipped(raw, path) if raw.startswith(b"\x1f\x8b") else raw
 
 
 def _gunzipped(raw: bytes, path: Path) -> bytes:
@@ -75,22 +65,3 @@ def plain_text(raw: bytes, source: str, encoding: str | None) -> tuple[str, list
     if not text or text.isspace():
         raise GloveError("is empty.", source, "Remove it, or record it again.")
     return text, notes
-
-
-def check_width(columns: int, source: str) -> None:
-    if columns > MAX_COLUMNS:
-        raise GloveError(
-            f"has more than the limit of {MAX_COLUMNS:,} columns.", source, "Put frames in rows."
-        )
-
-
-def check_line_lengths(text: str, source: str) -> None:
-    start = 0
-    while start + MAX_LINE < len(text):
-        end = text.rfind("\n", start, start + MAX_LINE + 1)
-        if end < 0:
-            line = text.count("\n", 0, start) + 1
-            raise GloveError(
-                f"is longer than the limit of {MAX_LINE:,} characters.", f"{source}, line {line}"
-            )
-        start = end + 1

@@ -26,6 +26,11 @@ class Table:
     restarts: tuple[int, ...] = ()  # lines on which the header came again
     notes: tuple[str, ...] = ()
     dialect: Dialect | None = None  # if the rows stand in the file as they were parsed
+    rate_hz: float | None = None  # as the file states it
+    take_marks: tuple[int, ...] = ()  # lines that part one take from the next
+    # Of a clock in two columns: the one that now holds the whole time, and the one that is used up.
+    clock: int | None = None
+    fraction: int | None = None
 
     def is_text(self, column: int) -> bool:
         return self.columns[column].dtype.kind in "OU"
@@ -78,7 +83,8 @@ class Table:
 def column_names(header: list[str] | None, count: int, options: ReadOptions, source: str) -> list[str]:
     """The names in `options.columns`, else the header's, else ch0, ch1 and so on."""
     stated = options.columns
-    if stated is None or (header and set(header) <= set(stated)):
+    is_header_stated = header and len(set(header)) == len(header) and set(header) <= set(stated or ())
+    if stated is None or is_header_stated:
         return header or [channel.name for channel in unnamed_channels(count)]
     if len(stated) == count:
         return list(stated)

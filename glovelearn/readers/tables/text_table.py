@@ -9,19 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from glovelearn.core.errors import GloveError
+from glovelearn.readers.limits import check_line_lengths, check_width
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import TAGS, find_roles
 from glovelearn.readers.tables.cells import is_number, split_cells, without_trailing_blanks
 from glovelearn.readers.tables.dialect import find_dialect, sampled_lines
 from glovelearn.readers.tables.header import find_header, says_nothing
-from glovelearn.readers.tables.records import record_table
+from glovelearn.readers.tables.lists_in_rows import flattened_rows, has_lists, rows_with_lists, takes_in_rows
+from glovelearn.readers.tables.records import document_table, record_table
 from glovelearn.readers.tables.rows import RowReader
-from glovelearn.readers.tables.source import check_line_lengths, check_width
 from glovelearn.readers.tables.table import Table, column_names
+from glovelearn.readers.tables.take_marks import without_take_marks
 
 MONITOR_CLOCK = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ", re.MULTILINE)
 # Python's way to print a line of bytes counts as brackets.
 BRACKETED = re.compile(r"^[ \t]*(?:[\[(<]|b')(.*?)(?:[\])>]|(?:\\r)?(?:\\n)?'),?[ \t]*$", re.MULTILINE)
+_START_OF_LINE = 2000  # characters
 _SUMMARY = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
@@ -33,7 +36,15 @@ def text_table(text: str, source: str, options: ReadOptions) -> Table:
     records = record_table(text, source, options)
     if records is not None:
         return records.noted(*notes)
-    check_line_lengths(text, source)
+    if not options.transposed:
+        check_line_lengths(text, source)
+    text, take_marks = without_take_marks(text)
+    if has_lists(text):
+        rows = rows_with_lists(text)
+        if takes := takes_in_rows(rows):
+            return document_table(takes, source, options).noted(*notes)
+        text = tab_separated(row if any(row) else [] for row in flattened_rows(rows))
+        options = options.model_copy(update={"separator": "tab", "decimal": "."})
     sample = sampled_lines(text)
     if 2 * sum(BRACKETED.match(line) is not None for line in sample) > len(sample):
         text = BRACKETED.sub(r"\1", text)
@@ -42,6 +53,8 @@ def text_table(text: str, source: str, options: ReadOptions) -> Table:
     if options.transposed:
         text, options = _transposed(text, source, options), options.model_copy(update={"separator": "tab"})
     table = _delimited(text, source, options).noted(*notes)
+    if any(table.lines[0] < mark < table.lines[-1] for mark in take_marks):
+        table = replace(table, take_marks=take_marks)
     return table if text is original else replace(table, dialect=None)
 
 
@@ -52,7 +65,9 @@ def tab_separated(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _transposed(text: str, source: str, options: ReadOptions) -> str:
-    separator = find_dialect(text, source, options).separator
+    # The start of each line shows the separator, and whole lines may be past the limit for columns.
+    starts = "\n".join(line[:_START_OF_LINE] for line in text.split("\n"))
+    separator = find_dialect(starts, source, options).separator
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not says_nothing(line)]
     check_width(len(lines), source)
     rows = [without_trailing_blanks(split_cells(line, separator)) for _, line in lines]
@@ -87,6 +102,7 @@ def _delimited(text: str, source: str, options: ReadOptions) -> Table:
         tuple(reader.restarts),
         (*header.notes, *notes),
         dialect,
+        header.rate_hz,
     )
     if header.start == 0 and _lacks_digits(table, 0, columns[0][0], columns[0][1:]):
         table = table.with_rows(slice(1, None)).noted("line 1: skipped a half line.")

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from glovelearn.core.errors import GloveError, listing, suggestion
+from glovelearn.readers.limits import too_large_unpacked, unpacked_limit
 from glovelearn.readers.tables.cells import is_number
-from glovelearn.readers.tables.source import too_large_unpacked, unpacked_limit
 from glovelearn.readers.tables.text_table import tab_separated
 
 SIGNATURE = b"PK\x03\x04"
@@ -35,7 +35,9 @@ def sheet_text(raw: bytes, source: str, wanted: str | None) -> str:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise GloveError(
-            "is a damaged workbook, or a zip file of another kind.", source, "Save it as CSV."
+            "is a damaged workbook, or a zip file of another kind.",
+            source,
+            "Save a workbook as CSV. A zip file is read if its name ends in .zip and it is in no other zip.",
         ) from error
     counts = {name: sum(any(map(is_number, row)) for row in rows) for name, rows in tables.items()}
     filled = [name for name, count in counts.items() if count and 5 * count >= max(counts.values())]
