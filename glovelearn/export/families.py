@@ -1,4 +1,4 @@
-"""Which arithmetic a model needs. Each family has a C template and an ONNX function of its name."""
+"""Which arithmetic a model needs. Each family has a C function and an ONNX function of its name."""
 
 from typing import Any
 

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from glovelearn.models.auto.classifier import AutoClassifier, stored_as
-from glovelearn.models.auto.views import kernel_of
+from glovelearn.models.auto.classifier import AutoClassifier
+from glovelearn.models.auto.views import VIEWS, WARPED_FRAMES, Comparison, kernel_of, usual_distance
 from glovelearn.models.base import Inputs
+from glovelearn.models.distances import pairwise
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.kernel_elm import KernelELMClassifier
 from glovelearn.models.low_rank import LandmarkRidge, choose_landmarks
@@ -17,6 +18,7 @@ from glovelearn.models.search import descend, held_out_loss
 # Larger values of C would need double precision, and with it twice the room.
 _C_LADDER = 10.0 ** np.arange(-3, 4)
 _GAMMA_LADDER = 2.0 ** np.arange(-5, 3)
+_LARGEST_INPUT_CODE = 511  # as in runtime/dtw.c
 
 
 class Rounded(NamedTuple):
@@ -37,15 +39,76 @@ class Rounded(NamedTuple):
         return self.codes * self.steps + self.offsets
 
 
+class SeriesShape(NamedTuple):
+    """How a shrunk model compares series: as the means of `parts` equal parts, by DTW within a band."""
+
+    parts: int
+    window: int
+    skipped: int = 0  # parts at the start
+    centred: bool = False  # whether each channel's mean is taken off
+
+    @property
+    def cells(self) -> int:
+        """How many pairs of frames one comparison looks at."""
+        frames = self.parts - self.skipped
+        outside = max(frames - self.window - 1, 0)
+        return frames**2 - outside * (outside + 1)
+
+    def reduced(self, samples: Inputs) -> np.ndarray:
+        """`(samples, parts - skipped, channels)`."""
+        rows = []
+        for series in samples:
+            starts = np.arange(self.parts) * len(series) // self.parts
+            counts = np.maximum(np.diff(starts, append=len(series)), 1)
+            rows.append(np.add.reduceat(series, starts, dtype=float) / counts[:, None])
+        kept = np.array(rows)[:, self.skipped :]
+        return kept - kept.mean(axis=1, keepdims=True) if self.centred else kept
+
+
+class SmallSeries(NamedTuple):
+    """Series as `codes * step + offsets`. With one step for all channels, distances sum in integers."""
+
+    shape: SeriesShape
+    codes: np.ndarray
+    step: float
+    offsets: np.ndarray
+
+    @classmethod
+    def of(cls, samples: Inputs, shape: SeriesShape) -> "SmallSeries":
+        values = shape.reduced(samples)
+        low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
+        offsets, step = (low + high) / 2, float((high - low).max()) / 254 or 1.0
+        return cls(shape, np.round((values - offsets) / step).astype(np.int8), step, offsets)
+
+    def values(self) -> np.ndarray:
+        return self.codes * self.step + self.offsets
+
+    def distances(self, samples: Inputs) -> np.ndarray:
+        """`(samples, references)`. The samples are rounded as they are on the device."""
+        scaled = (self.shape.reduced(samples) - self.offsets) / self.step
+        codes = np.floor(scaled.clip(-_LARGEST_INPUT_CODE, _LARGEST_INPUT_CODE) + 0.5).astype(np.float32)
+        stored = list(self.codes.astype(np.float32))
+        return self.step * pairwise("dtw", list(codes), stored, self.shape.window)
+
+
 class NarrowKernelELM(KernelELMClassifier):
-    """Its landmarks are rounded before the weights are fitted to them."""
+    """Its landmarks are rounded before the weights are fitted to them. With DTW it needs a `shape`."""
 
     _C_ladder = _C_LADDER
+    shape: SeriesShape | None = None
+    rounded_: Rounded | SmallSeries
+
+    def _landmark_count(self, n_samples: int) -> int:
+        return min(int(self.landmarks), n_samples)
 
     def _keep_references(self, inputs: Inputs, labels: np.ndarray) -> None:
-        super()._keep_references(inputs, labels)
-        self.rounded_ = Rounded.of(self.references_)
-        self.references_ = self.rounded_.values()
+        self.rounded_ = SmallSeries.of(inputs, self.shape) if self.shape else Rounded.of(np.array(inputs))
+        super()._keep_references(list(self.rounded_.values()), labels)
+
+    def _to_references(self, inputs: Inputs) -> np.ndarray:
+        if isinstance(self.rounded_, SmallSeries):
+            return self.rounded_.distances(inputs)
+        return super()._to_references(inputs)
 
 
 class NarrowAuto(AutoClassifier):
@@ -54,10 +117,13 @@ class NarrowAuto(AutoClassifier):
     Beside series it takes, and is fitted on, samples as `full` stores them: a dict of their views.
     """
 
-    def __init__(self, full: AutoClassifier, views: Sequence[str], landmarks: int) -> None:
+    def __init__(
+        self, full: AutoClassifier, views: Sequence[str], landmarks: int, shape: SeriesShape
+    ) -> None:
         self.__dict__.update(vars(full))
         super().__init__(views, landmarks=landmarks)
         self.full = full
+        self.shape = shape
 
     def _inputs(self, X: Any, *, fitting: bool) -> Inputs:
         return X if isinstance(X[0], dict) else super()._inputs(X, fitting=fitting)
@@ -73,14 +139,15 @@ class NarrowAuto(AutoClassifier):
         self.metrics_ = {name: metric for name, metric in full.metrics_.items() if name in shares}
         viewed, chosen = self._viewed(inputs, shares), choose_landmarks(folds.labels, int(self.landmarks))
         self.reference_labels_ = folds.labels[chosen]
-        self.rounded_ = {stored_as(name): Rounded.of(viewed[name][chosen]) for name in shares}
-        self.references_ = {key: rounded.values() for key, rounded in self.rounded_.items()}
-        distances = {name: own.distances(viewed[name]) for name, own in self._comparisons().items()}
+        self.rounded_ = {name: self._rounded(name, viewed[name][chosen]) for name in shares}
+        self.references_ = {name: rounded.values() for name, rounded in self.rounded_.items()}
+        distances = {name: self._distances(name, viewed[name]) for name in shares}
+        usual_gammas = {name: full.gamma_ / usual_distance(VIEWS[name], distances[name]) for name in shares}
 
         @cache
         def solved(gamma: float) -> tuple[LandmarkRidge, float, float]:
             parts = (
-                share * kernel_of(distances[name], gamma * full.gammas_[name])
+                share * kernel_of(distances[name], gamma * usual_gammas[name])
                 for name, share in self.shares_.items()
             )
             kernel = np.sum(list(parts), axis=0, dtype=float)
@@ -90,7 +157,27 @@ class NarrowAuto(AutoClassifier):
 
         gammas = list(_GAMMA_LADDER) if self.gamma == "auto" else [float(self.gamma)]
         self.gamma_, _ = descend(lambda gamma: solved(gamma)[2], gammas, 0.5)
-        self.gammas_ = {name: self.gamma_ * full.gammas_[name] for name in shares}
+        self.gammas_ = {name: self.gamma_ * usual_gammas[name] for name in shares}
         ridge, self.C_, _ = solved(self.gamma_)
         self.weights_ = ridge.weights(self.C_)
         return ridge.held_out_scores(self.C_)
+
+    def _rounded(self, name: str, references: np.ndarray) -> Rounded | SmallSeries:
+        view = VIEWS[name]
+        if view.distance != "dtw":
+            return Rounded.of(references)
+        skipped = view.skipped * self.shape.parts // WARPED_FRAMES
+        return SmallSeries.of(references, self.shape._replace(skipped=skipped, centred=view.centred))
+
+    def _distances(self, name: str, samples: np.ndarray) -> np.ndarray:
+        rounded = self.rounded_[name]
+        if isinstance(rounded, SmallSeries):
+            return np.square(rounded.distances(samples))
+        return Comparison(VIEWS[name], self.references_[name]).distances(samples)
+
+    def _kernel(self, inputs: Inputs) -> np.ndarray:
+        viewed = self._viewed(inputs, self.shares_)
+        kernels = (
+            kernel_of(self._distances(name, viewed[name]), self.gammas_[name]) for name in self.shares_
+        )
+        return np.tensordot(list(self.shares_.values()), list(kernels), axes=1)

@@ -1,12 +1,13 @@
-"""A recogniser's steps as the plain operations that C and ONNX both implement."""
+"""A recogniser's steps as the plain operations that C and ONNX implement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from glovelearn.export.families import base_and_adapted, refusal
+from glovelearn.export.signal_stages import SIGNAL_STEPS, Operation, signal_operations
 from glovelearn.models.forest import ForestClassifier
 from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
@@ -14,26 +15,17 @@ from glovelearn.signals.scaling import kin_groups
 
 _NO_COLUMNS = np.empty((0, 4), int)
 _ON_THE_GLOVE = "Let the glove do that, and train on what it then sends"
-_SMOOTH = "Train with `median_filter`, or with `resample`, which averages, in its place"
-_FROM_ORIENTATION = "Train with `relative_orientation` in its place"
 _ALTERNATIVES = {
-    "fuse": "Train on the quaternions of the IMU's own filter, or on raw readings without `fuse`",
-    "remove_gravity": _FROM_ORIENTATION,
-    "world_frame": _FROM_ORIENTATION,
-    "normalize_heading": _FROM_ORIENTATION,
-    "mirror": "Train on recordings of the hand that will wear the glove, or mirror only some `sources`",
-    "butterworth": _SMOOTH,
-    "notch": _SMOOTH,
-    "emg_envelope": "Train with `statistics: {names: [rms, std, travel]}` in its place",
-    "emg_features": "Train with `statistics: {names: [rms, std, travel]}` in its place",
-    "eigenvectors": "Train with `statistics` or `pca` in its place",
+    **dict.fromkeys(SIGNAL_STEPS, "Use --format c"),
     "dtw_features": "Train `kernel_elm` with `kernel: dtw_rbf` in its place, which C holds",
 }
+# These make one vector of a take.
+VECTOR_KINDS = ("statistics", "posture", "emg_features", "eigenvectors")
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One operation on `(frames, width_in)` values. `kind` names its C template and its ONNX function."""
+    """One operation on `(frames, width_in)` values. `kind` names its functions in C and in ONNX."""
 
     kind: str
     step: str  # the step of the config that it comes from
@@ -42,18 +34,29 @@ class Stage:
     settings: dict[str, Any]
 
 
-def stages_of(recogniser: Recogniser, target: str) -> list[Stage]:
-    """The stages from raw channels to the model's input. `target` names the format in a refusal."""
+def stages_of(recogniser: Recogniser, target: str, steps: Sequence[Any] | None = None) -> list[Stage]:
+    """The stages from raw channels to the model's input, or through the leading `steps` alone.
+
+    `target` is "C" or "ONNX".
+    """
     stages = []
-    width = len(recogniser.channels_)
-    for step in recogniser.steps_:
+    width, rate_hz = len(recogniser.channels_), recogniser.rate_hz_
+    for step in recogniser.steps_ if steps is None else steps:
         name = name_of(step) or type(step).__name__
-        for kind, width_out, settings in _operations(name, step, width, target):
+        if name == "mirror" and step.sources is not None:
+            continue  # it mirrors some of the training files, and no live take
+        if target == "C" and name in SIGNAL_STEPS:
+            operations = signal_operations(name, step, width, rate_hz, recogniser.rate_hz_)
+        else:
+            operations = _operations(name, step, width, target)
+        for kind, width_out, settings in operations:
             if kind == "scale":
                 # Whole counts often lie exactly on a tree's threshold, where the last bit decides.
                 settings["exact"] = isinstance(base_and_adapted(recogniser.model_)[0], ForestClassifier)
             stages.append(Stage(kind, name, width, width_out, settings))
             width = width_out
+        if name == "resample" and (step.rate_hz or step.length):
+            rate_hz = step.rate_hz
     return stages
 
 
@@ -61,7 +64,7 @@ def fixed_frames(stages: list[Stage]) -> int | None:
     """How many frames the stages give whatever the take's length; None if that depends on it."""
     frames = None
     for stage in stages:
-        if stage.kind in ("posture", "statistics"):
+        if stage.kind in VECTOR_KINDS:
             frames = 1
         elif stage.kind == "resample":
             frames = None if stage.settings["rate_hz"] else stage.settings["length"] or frames
@@ -76,14 +79,12 @@ def required_frames(recogniser: Recogniser, stages: list[Stage]) -> int | None:
     return recogniser.usual_frames_
 
 
-def _operations(name: str, step: Any, width: int, target: str) -> Iterator[tuple[str, int, dict[str, Any]]]:
+def _operations(name: str, step: Any, width: int, target: str) -> Iterator[Operation]:
     """The kind, output width and settings of each stage of one step."""
     made = len(getattr(step, "output_channels_", ()))
     match name:
         case "fill_gaps":
-            pass  # an export takes complete frames, which this step leaves alone
-        case "mirror" if step.sources is not None:
-            pass  # it mirrors some of the training files, and no live take
+            pass  # ONNX takes complete frames, which this step leaves alone
         case "select":
             yield "select", made, {"columns": step.columns_}
         case "calibrate":
@@ -133,9 +134,7 @@ def _learned(step: Any, *names: str) -> dict[str, Any]:
     return {name: getattr(step, f"{name}_") for name in names}
 
 
-def _the_short_way(
-    step: Any, operation: tuple[str, int, dict[str, Any]]
-) -> list[tuple[str, int, dict[str, Any]]]:
+def _the_short_way(step: Any, operation: Operation) -> list[Operation]:
     """`operation` on Euler angles without their jumps, which are then put back in the device's range."""
     angles, width = step.wrapping_columns_, operation[1]
     if not len(angles):

@@ -10,6 +10,7 @@ import cmath
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,12 @@ class FingerHeading:
         self._differences = np.full(len(chain), np.nan)
         self._variances = np.full(len(chain), _NEVER_MEASURED)
         self._last_time: float | None = None
+
+    def links(self) -> list[dict[str, Any]]:
+        """The joints in the order in which they are corrected, for an export."""
+        names = "parent", "child", "parent_turn", "child_turn", "sideways_seconds", "to_child"
+        rows = zip(self._pairs, self._turns, self._sideways_seconds, self._to_child, strict=True)
+        return [dict(zip(names, (*pair, *turns, *rest), strict=True)) for pair, turns, *rest in rows]
 
     def push(self, times: np.ndarray, orientations: np.ndarray) -> np.ndarray:
         """Corrected `(frames, sensors, 4)` quaternions, sensor to ENU, at `times` in seconds."""

@@ -22,7 +22,7 @@ _MATRIX_TERMS = (
     .swapaxes(2, 3)
     .reshape(16, 9)
 )
-_DIRECTIONS = {
+DIRECTIONS = {
     sign + name: axis * (-1 if sign else 1)
     for sign in ("", "-")
     for name, axis in zip("xyz", np.eye(3), strict=True)
@@ -174,7 +174,7 @@ class NormalizeHeading(_VectorStep):
         self.forward = forward
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
-        check_choice("forward axis", self.forward, _DIRECTIONS)
+        check_choice("forward axis", self.forward, DIRECTIONS)
         self._require_orientations("normalize_heading")
         usual = next((name for name in self.sensors_ if "palm" in name.lower()), self.sensors_[0])
         self.reference_ = usual if self.reference is None else self.reference
@@ -195,9 +195,9 @@ class NormalizeHeading(_VectorStep):
         return recording.with_values(values)
 
     def _heading(self, orientation: np.ndarray) -> float:
-        ahead = rotate(orientation, _DIRECTIONS[self.forward])
+        ahead = rotate(orientation, DIRECTIONS[self.forward])
         if abs(ahead[2]) > np.sin(np.radians(70)):
             # An upright hand points nowhere; raised from palm down, its palm faces where it pointed.
-            normal = _DIRECTIONS["x" if "z" in self.forward else "z"]
+            normal = DIRECTIONS["x" if "z" in self.forward else "z"]
             ahead = -np.sign(ahead[2]) * rotate(orientation, normal)
         return float(np.arctan2(ahead[1], ahead[0]))

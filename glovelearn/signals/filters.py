@@ -104,7 +104,7 @@ class Butterworth(_Filter):
         smooth[:, quaternions] = continuous(values[:, quaternions])
         smooth[:, angles] = np.unwrap(values[:, angles], axis=0)
         lowpass = self.lowpass_hz if self.highpass_hz else self._highest_hz()
-        smooth = _both_ways(_butterworth(self.order, self.highpass_hz, lowpass, rate_hz), smooth)
+        smooth = _both_ways(butterworth_sections(self.order, self.highpass_hz, lowpass, rate_hz), smooth)
         smooth[:, quaternions] = normalized(smooth[:, quaternions])
         smooth[:, angles] = wrapped_like(smooth[:, angles], values[:, angles])
         return smooth
@@ -189,11 +189,17 @@ class EMGEnvelope(_Filter):
     def _highest_hz(self) -> float:
         return max(self.highpass_hz, self.envelope_hz)
 
-    def _filtered(self, values: np.ndarray, rate_hz: float) -> np.ndarray:
+    def sections(self, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
+        """The second-order sections of the band-pass, and those of the envelope's low-pass."""
         upper = self.lowpass_hz if self.lowpass_hz < 0.49 * rate_hz else None
-        rectified = np.abs(_both_ways(_butterworth(4, self.highpass_hz, upper, rate_hz), values))
+        band = butterworth_sections(4, self.highpass_hz, upper, rate_hz)
+        return band, butterworth_sections(4, None, self.envelope_hz, rate_hz)
+
+    def _filtered(self, values: np.ndarray, rate_hz: float) -> np.ndarray:
+        band, smoothing = self.sections(rate_hz)
+        rectified = np.abs(_both_ways(band, values))
         # A rectified signal is mirrored as it is: turned about its last value, it would end on that noise.
-        envelope = _both_ways(_butterworth(4, None, self.envelope_hz, rate_hz), rectified, "even")
+        envelope = _both_ways(smoothing, rectified, "even")
         return np.maximum(envelope, 0)
 
 
@@ -221,7 +227,9 @@ def _without_orientations(channels: Sequence[Channel], patterns: Patterns, step:
 
 
 @lru_cache(maxsize=256)
-def _butterworth(order: int, above_hz: float | None, below_hz: float | None, rate_hz: float) -> np.ndarray:
+def butterworth_sections(
+    order: int, above_hz: float | None, below_hz: float | None, rate_hz: float
+) -> np.ndarray:
     from scipy.signal import butter
 
     if above_hz and below_hz:

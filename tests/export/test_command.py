@@ -115,11 +115,15 @@ def test_text_stays_text_and_bad_input_is_told(gcc, tmp_path):
 
 def test_the_source_needs_only_libm_and_holds_only_what_it_uses(gcc, model_file, tmp_path):
     export_model(model_file, "c", tmp_path / "out")
-    subprocess.run(["gcc", *STRICT, "-fno-stack-protector", "-c", "out/glove.c"], cwd=tmp_path, check=True)
+    subprocess.run(
+        ["gcc", *STRICT, "-Os", "-fno-stack-protector", "-c", "out/glove.c"], cwd=tmp_path, check=True
+    )
     needed = subprocess.run(["nm", "-u", "glove.o"], cwd=tmp_path, capture_output=True, text=True, check=True)
-    libm = {"expf", "sqrtf", "sinf", "cosf", "fminf", "fmaxf"}
+    libm = {"expf", "sqrtf", "sinf", "cosf", "sincosf"}
     assert {"expf"} <= set(needed.stdout.split()[1::2]) <= libm
-    assert "median" not in (tmp_path / "out/glove.c").read_text()
+    held = subprocess.run(["nm", "glove.o"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "gl_resample_read" in held
+    assert not re.search("median|fuse|dtw|forest", held)
     assert re.search(r"19  palm_acc_z \(m/s\^2\)", (tmp_path / "out/glove.h").read_text())
     main = """int main(void) {
         float frames[3 * GLOVE_CHANNELS] = {0}, times[3] = {0, 1, 1};

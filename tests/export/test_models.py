@@ -7,8 +7,8 @@ import onnxruntime
 import pytest
 
 from glovelearn.core.errors import GloveError
+from glovelearn.export.c.playing import run_on_host
 from glovelearn.export.c.source import c_program
-from glovelearn.export.c.toolchain import run_on_host
 from glovelearn.export.checking import python_answers
 from glovelearn.export.exporting import export_model
 from glovelearn.export.onnx.model import onnx_model, run_in_onnxruntime

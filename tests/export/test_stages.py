@@ -55,7 +55,8 @@ int main(void)
     for (int count; fread(&count, 4, 1, stdin) == 1; puts("")) {
         if (!fread(times, 4, count, stdin) || !fread(frames, 4, count * GLOVE_CHANNELS, stdin)) return 1;
         if (glove_predict(frames, times, count, NULL) == GLOVE_BAD_INPUT) return 2;
-        for (int i = 0; i < FRAMES * WIDTH; i++) printf("%.9g ", input_frame(i / WIDTH)[i % WIDTH]);
+        for (int i = 0; i < input.frames * input.width; i++)
+            printf("%.9g ", gl_frame(&input, i / input.width)[i % input.width]);
     }
     return 0;
 }
@@ -90,7 +91,11 @@ def assert_same(actual, recogniser, take):
 def test_c_computes_the_steps(recogniser, make_take, sanitizers, tmp_path):
     for name, text in (c_program(recogniser).files() | {"main.c": PRINT_INPUT}).items():
         (tmp_path / name).write_text(text)
-    subprocess.run(["gcc", *STRICT, "-pedantic", *sanitizers, "main.c", "-lm"], cwd=tmp_path, check=True)
+    subprocess.run(
+        ["gcc", *STRICT, "-pedantic", "-DGLOVE_MOST_FRAMES=99", *sanitizers, "main.c", "-lm"],
+        cwd=tmp_path,
+        check=True,
+    )
     takes = awkward_takes(make_take, timed=True)
     given = b"".join(
         np.int32(len(take)).tobytes() + np.r_[take.times, take.values.ravel()].astype(np.float32).tobytes()
@@ -115,12 +120,16 @@ def test_onnx_computes_the_steps(recogniser, make_take):
         assert_same(batch[1], recogniser, other)
 
 
-@pytest.mark.parametrize("format", ["c", "onnx"])
 @pytest.mark.parametrize(
-    ("step", "alternative"), [("butterworth", "median_filter"), ("eigenvectors", "statistics")]
+    ("format", "steps", "message"),
+    [
+        ("onnx", ["butterworth"], "`butterworth` cannot be exported to ONNX.*--format c"),
+        ("c", ["dtw_features"], "`dtw_features` cannot be exported to C.*dtw_rbf"),
+        ("c", [{"resample": {"length": 40}}, "butterworth"], "`butterworth` cannot.*before `resample"),
+    ],
 )
-def test_a_step_that_cannot_be_held_is_refused_by_name(train, tmp_path, format, step, alternative):
-    recogniser = train([step, {"resample": {"length": 4}}], {"name": "knn"}, each=2)
-    with pytest.raises(GloveError, match=f"(?s)`{step}` cannot be exported.*{alternative}.*--format mlflow"):
+def test_a_step_that_cannot_be_held_is_refused_by_name(train, tmp_path, format, steps, message):
+    recogniser = train([*steps, {"resample": {"length": 4}}], {"name": "knn"}, each=2)
+    with pytest.raises(GloveError, match=f"(?s){message}.*--format mlflow"):
         export_model(recogniser, format, tmp_path / "out")
     assert not any(tmp_path.iterdir())

@@ -9,15 +9,18 @@ from glovelearn.core.errors import GloveError
 
 def export(
     model: Annotated[Path, typer.Argument(help="A model.glove file.")],
-    format: Annotated[str, typer.Option("--format", metavar="c|onnx|mlflow", help="What to write.")],
+    format: Annotated[str, typer.Option("--format", metavar="c|arduino|onnx|mlflow", help="What to write.")],
     out: Annotated[
         Path,
         typer.Option(
-            metavar="PATH", help="A folder, or NAME.c, for C; a file for ONNX; a folder for MLflow."
+            metavar="PATH", help="A folder; or NAME.c for C, NAME.zip for Arduino, a file for ONNX."
         ),
     ],
     max_kb: Annotated[
-        float | None, typer.Option(metavar="N", help="Shrink a kernel model until its C fits N KB of flash.")
+        float | None, typer.Option(metavar="N", help="Shrink the model until its C fits N KB of flash.")
+    ] = None,
+    max_ram_kb: Annotated[
+        float | None, typer.Option(metavar="N", help="Refuse C that needs more than N KB of RAM.")
     ] = None,
     test: Annotated[
         Path | None, typer.Option(metavar="CONFIG", help="Measure the export on this config's recordings.")
@@ -29,18 +32,25 @@ def export(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Write a model as C, ONNX or an MLflow model."""
+    """Write a model as C, an Arduino library, ONNX or an MLflow model."""
     from glovelearn.export.exporting import export_model
 
     if overrides and not test:
         raise GloveError("changes the config of --test, and there is none.", "--set", "Add --test CONFIG.")
     recordings = _test_set(test, overrides) if test else None
-    report = export_model(model, format.lower(), out, max_kb=max_kb, test=recordings, overwrite=overwrite)
+    budgets = {"max_kb": max_kb, "max_ram_kb": max_ram_kb}
+    report = export_model(model, format.lower(), out, **budgets, test=recordings, overwrite=overwrite)
     if as_json:
         print_json(report)
         return
     print("Wrote " + ", ".join(report["files"]))
-    for part, describe in {"shrunk": _shrunk, "size": _size, "check": _check, "test": _test}.items():
+    for part, describe in {
+        "shrunk": _shrunk,
+        "size": _size,
+        "cost": _cost,
+        "check": _check,
+        "test": _test,
+    }.items():
         if report.get(part):
             print(describe(report[part]))
 
@@ -70,6 +80,13 @@ def _size(part: dict[str, Any]) -> str:
     frames = "a frame" if part["take_frames"] == 1 else f"a take of {part['take_frames']} frames"
     return (
         f"Flash: {flash:,.1f} KB. RAM: {ram:,.1f} KB with the stack, and {take:,.1f} KB for {frames} ({how})."
+    )
+
+
+def _cost(part: dict[str, Any]) -> str:
+    return (
+        f"A take costs {part['take_instructions']:,} instructions on an emulated {part['emulated']}:"
+        f" at least {1000 * part['take_seconds']:,.1f} ms at 64 MHz."
     )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import pick
+from glovelearn.export.c.sizes import KB, size_of, table_bytes
 from glovelearn.export.c.source import c_program
-from glovelearn.export.c.toolchain import size_of, table_bytes
 from glovelearn.export.families import family_of
-from glovelearn.export.narrowing import NarrowAuto, NarrowKernelELM
+from glovelearn.export.narrowing import NarrowAuto, NarrowKernelELM, SeriesShape, SmallSeries
 from glovelearn.models.adapted import AdaptedClassifier
 from glovelearn.models.auto.classifier import AutoClassifier
 from glovelearn.models.confidence import calibrated_loss
@@ -19,12 +19,16 @@ from glovelearn.models.folds import InnerFolds
 from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
 
-KB = 1024
 # Other compiler flags and C libraries make the same source a little larger.
-_SHARE_FILLED = 0.95
+SHARE_FILLED = 0.95
 # More gain next to nothing, and the fit grows with their cube.
 _MOST_REFERENCES = 1500
 _FOLDS = 5
+# A series is reduced to one of these counts of frames. Each divides the frames of the model `auto`.
+_PARTS = (8, 16, 32)
+# The band of DTW is as wide as this allows: a take then costs under two million instructions in 64 KB.
+_DTW_INSTRUCTIONS_PER_BYTE = 23
+_INSTRUCTIONS_PER_CELL, _INSTRUCTIONS_PER_CHANNEL = 32, 5  # measured on an emulated Cortex-M4F
 _SMALLER = {
     "adapted": "Train with the setting `landmarks` before you adapt",
     "elm": "Lower n_hidden",
@@ -69,50 +73,66 @@ class _Shrinker:
             self.samples = [{name: views[name][row] for name in views} for row in range(len(self.labels))]
             # The filters' own tables are large, so every set of views with them is also tried without.
             sets = [tuple(views), tuple(name for name in views if name != "filters"), *zip(views)]
-            self.unfitted = [NarrowAuto(full, names, 1) for names in dict.fromkeys(sets) if names]
+            shape = SeriesShape(_PARTS[0], _PARTS[0])
+            self.unfitted = [NarrowAuto(full, names, 1, shape) for names in dict.fromkeys(sets) if names]
         else:
             self.samples = full.references()
-            settings = {key: getattr(full, key) for key in ("kernel", "window", "degree", "coef0")}
-            self.unfitted = [NarrowKernelELM(**settings)]
+            plain = NarrowKernelELM(**{key: getattr(full, key) for key in ("kernel", "degree", "coef0")})
+            self.unfitted = [plain]
+            if full.takes_series:
+                usual = int(np.median(full.reference_lengths_))
+                counts = dict.fromkeys(min(parts, usual) for parts in _PARTS)
+                self.unfitted = [_with(plain, shape=SeriesShape(parts, parts)) for parts in counts]
 
     def best_within(self, max_kb: float) -> tuple[Recogniser, dict[str, Any]]:
-        classes, room = len(self.full.classes_), _SHARE_FILLED * max_kb * KB
+        classes, room = len(self.full.classes_), SHARE_FILLED * max_kb * KB
         fitting, least = [], math.inf
         for unfitted in self.unfitted:
-            fixed, each = self._sizes(unfitted)
-            least, count = min(least, fixed + classes * each), int((room - fixed) / each)
-            while count >= classes:
-                count = min(count, len(self.labels) - 1, _MOST_REFERENCES)
-                model = self._fit(unfitted, np.arange(len(self.labels)), landmarks=count)
-                excess = size_of(c_program(self._holding(model))).flash_bytes - room
-                if excess <= 0:
-                    fitting.append(model)
+            single = self._with_one_reference(unfitted)
+            each = _stored_values(single) + 4 * classes
+            fixed = size_of(c_program(self._holding(single))).flash_bytes - each
+            least = min(least, fixed + classes * each)
+            count = min(int((room - fixed) / each), len(self.labels), _MOST_REFERENCES)
+            if count >= classes:
+                band = self._band(single, _DTW_INSTRUCTIONS_PER_BYTE * max_kb * KB / count)
+                fitting.append((self._fit(unfitted, landmarks=count, **band), each))
+        for model, each in sorted(fitting, key=lambda pair: _loss(pair[0])):
+            # The sizes above are a little off, as the compiler pads tables and folds constants.
+            while (excess := size_of(c_program(self._holding(model))).flash_bytes - room) > 0:
+                if (count := model.landmarks - math.ceil(excess / each)) < classes:
                     break
-                count -= math.ceil(excess / each)
-        if not fitting:
-            needed = max(math.ceil(least / _SHARE_FILLED / KB), math.floor(max_kb) + 1)
-            raise GloveError(
-                f"{max_kb:g} KB is too little: the code and a reference for each class need {needed} KB.",
-                "--max-kb",
-                "Raise it, or train with fewer channels (data.channels) or frames (`resample`).",
-            )
-        best = min(fitting, key=_loss)
-        return self._holding(best), self._cost(best)
+                model = self._fit(model, landmarks=count)
+            else:
+                return self._holding(model), self._cost(model)
+        needed = max(math.ceil(least / SHARE_FILLED / KB), math.floor(max_kb) + 1)
+        raise GloveError(
+            f"{max_kb:g} KB is too little: the code and a reference for each class need {needed} KB.",
+            "--max-kb",
+            "Raise it, or train with fewer channels (data.channels) or frames (`resample`).",
+        )
 
-    def _sizes(self, unfitted: Any) -> tuple[float, float]:
-        """The bytes of all but the references, and of each one, from a model that has a single one."""
+    def _with_one_reference(self, unfitted: Any) -> Any:
         firsts = np.unique(self.labels, return_index=True)[1]
-        model = self._fit(unfitted, firsts, landmarks=1, C=1.0, gamma=self.full.gamma_)
-        each = _stored_values(model) + 4 * len(firsts)
-        fixed = size_of(c_program(self._holding(model))).flash_bytes - each
-        if isinstance(model, NarrowKernelELM):  # whose series may differ in length
-            each = self.full.references_.size / len(self.labels) + 4 * len(firsts)
-        return fixed, each
+        return self._fit(unfitted, firsts, landmarks=1, C=1.0, gamma=self.full.gamma_)
 
-    def _fit(self, like: Any, rows: np.ndarray, **settings: Any) -> Any:
-        model = copy(like)
-        vars(model).update(settings)
-        return model.fit(pick(self.samples, rows), self.labels[rows], self.folds[rows])
+    def _band(self, single: Any, instructions: float) -> dict[str, Any]:
+        """The settings for the widest band at which a reference costs at most so many `instructions`."""
+        stored = single.rounded_.values() if isinstance(single, NarrowAuto) else [single.rounded_]
+        series = [own for own in stored if isinstance(own, SmallSeries)]
+        if not series:
+            return {}
+        per_cell = _INSTRUCTIONS_PER_CELL + _INSTRUCTIONS_PER_CHANNEL * len(series[0].offsets)
+        given = getattr(self.full, "window", None)
+        window = single.shape.parts - 1 if given is None else min(given, single.shape.parts - 1)
+        while window > 1 and instructions < per_cell * sum(
+            own.shape._replace(window=window).cells for own in series
+        ):
+            window -= 1
+        return {"shape": single.shape._replace(window=window), "window": window}
+
+    def _fit(self, like: Any, rows: np.ndarray | None = None, **settings: Any) -> Any:
+        rows = np.arange(len(self.labels)) if rows is None else rows
+        return _with(like, **settings).fit(pick(self.samples, rows), self.labels[rows], self.folds[rows])
 
     def _holding(self, model: Any) -> Recogniser:
         small = copy(self.recogniser)
@@ -135,6 +155,12 @@ class _Shrinker:
             "accuracy_before": float((guesses == labels)[judged].mean()) if judged.any() else None,
             "accuracy": float(right[judged].mean()) if judged.any() else None,
         }
+
+
+def _with(model: Any, **settings: Any) -> Any:
+    other = copy(model)
+    vars(other).update(settings)
+    return other
 
 
 def _stored_values(model: Any) -> int:

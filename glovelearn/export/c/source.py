@@ -1,29 +1,34 @@
-"""A recogniser as the text of one C header and one source, filled in from `templates`."""
+"""A recogniser as one C header and one source: the fixed code of `runtime`, then the model's numbers."""
 
 import re
 from dataclasses import dataclass
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from glovelearn import __version__
 from glovelearn.core.recording import Channel
 from glovelearn.export.c import text
-from glovelearn.export.c.model_tables import tables_of
-from glovelearn.export.families import base_and_adapted, family_of, needs_double
+from glovelearn.export.c.definitions import Definitions, Scratch
+from glovelearn.export.c.model_wiring import classifier
+from glovelearn.export.c.stage_wiring import define_stages, readers
+from glovelearn.export.families import base_and_adapted, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
-from glovelearn.models.rejection import STRANGENESS_WEIGHT
-from glovelearn.pipeline.recogniser import Recogniser, background_index
+from glovelearn.pipeline.recogniser import Recogniser
 
 MOST_FRAMES = 1_000_000
+# Where a stage has to keep a copy of the take, there is room for so many usual ones.
+_COPIED_TAKES = 2
 
 _environment = Environment(
     loader=PackageLoader(__package__), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
 _environment.filters |= {"number": text.number, "comment": text.comment, "literal": text.literal}
-_environment.globals["table"] = text.table
 _UNIT_NOTES = {"quat": "unit quaternion, sensor to east-north-up", "euler": "about z, then y, then x"}
+_LOCAL_INCLUDE = re.compile(r'^#include "(.*)"\n', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -32,34 +37,41 @@ class Program:
 
     stem: str
     context: dict[str, Any]
+    take: Definitions  # what `predict` needs
+    stream: Definitions | None = None
 
     def render(self, template: str, **more: Any) -> str:
         return _environment.get_template(template).render(self.context | more).rstrip() + "\n"
 
-    def files(self) -> dict[str, str]:
-        """The header and the source, by their names."""
-        return {f"{self.stem}.h": self.render("model.h"), f"{self.stem}.c": self.render("model.c")}
-
-
-class _Link(NamedTuple):
-    """A stage's function in C, and the expression for its count of frames."""
-
-    name: str
-    frames: str
-    width: int
-    step: str = ""
-    kind: str = ""
-    code: str = ""
+    def files(self, *, hollow: bool = False) -> dict[str, str]:
+        """The header and the source, by their names. `hollow` is as in `Definitions.source`."""
+        parts = {
+            "runtime": _runtime(),
+            "take_definitions": self.take.source(hollow=hollow),
+            "stream_definitions": self.stream and self.stream.source(hollow=hollow),
+        }
+        return {f"{self.stem}.h": self.render("model.h"), f"{self.stem}.c": self.render("model.c", **parts)}
 
 
 def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
-    stages = stages_of(recogniser, "C")
-    (model, adapted), name = base_and_adapted(recogniser.model_), text.identifier(stem)
-    family, links = family_of(model, "C"), _links(stages, len(recogniser.channels_))
-    width, required = links[-1].width, required_frames(recogniser, stages)
-    selects = bool(stages) and stages[0].kind == "select"
-    used = set(stages[0].settings["columns"] if selects else range(len(recogniser.channels_)))
+    stages, name = stages_of(recogniser, "C"), text.identifier(stem)
+    model, channels = base_and_adapted(recogniser.model_)[0], recogniser.channels_
+    width, required = stages[-1].width if stages else len(channels), required_frames(recogniser, stages)
+    frames = fixed_frames(stages) if model.takes_series else model.n_features_in_ // width
     real = "double" if needs_double(model) else "float"
+    copied = max(_COPIED_TAKES * recogniser.usual_frames_, *map(len, recogniser.examples_))
+    copies_take = any(stage.kind == "zero_phase" for stage in stages)
+
+    take = Definitions()
+    raw = {"width": len(channels), "read": "gl_read_take", "period": 1 / (recogniser.rate_hz_ or 1.0)}
+    define_stages(take, "stages", stages, raw, Scratch(copied, expression=f"{name.upper()}_MOST_FRAMES"))
+    take.heading("The model")
+    series = {"frames": frames, "width": width, "values": Scratch((frames or 1) * width)}
+    take.define("gl_series", "input", series | {"stage": None if frames else f"stages + {len(stages)}"})
+    take.define("const gl_classifier", "classifier", classifier(recogniser, width, real))
+
+    selects = bool(stages) and stages[0].kind == "select"
+    used = set(stages[0].settings["columns"] if selects else range(len(channels)))
     context = {
         "title": recogniser.name or stem,
         "version": __version__,
@@ -69,54 +81,40 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "simulated": recogniser.simulated_,
         "static": recogniser.kind == "static",
         "windowed": recogniser.windows is not None,
-        "channels": [_described(item, at in used) for at, item in enumerate(recogniser.channels_)],
+        "channels": [_described(item, at in used) for at, item in enumerate(channels)],
         "labels": [str(label) for label in recogniser.classes_],
         "rate_hz": recogniser.rate_hz_,
-        "timed": any(stage.kind == "resample" for stage in stages),
+        "timed": any(stage.kind in ("resample", "fuse", "fill_gaps") for stage in stages),
         "usual_frames": recogniser.usual_frames_,
         "required_frames": required,
         "whole_buffer": bool(required or recogniser.windows or recogniser.kind == "static"),
-        "most_frames": MOST_FRAMES,
-        "links": links[1:],
-        "used": links[selects],
-        "last": links[-1],
-        "widest": max(link.width for link in links),
-        "width": width,
-        "frames": fixed_frames(stages) if model.takes_series else model.n_features_in_ // width,
-        "model": model,
-        "adapted": adapted,
-        "family": family,
+        "most_frames": copied if copies_take else MOST_FRAMES,
+        "copies_take": copies_take,
+        "last_stage": len(stages),
+        "complete_stage": _complete_from(stages),
+        "widest": _widest(stages, len(channels), width if model.takes_series else 0),
+        "readers": readers(stages),
         "real": real,
-        "f": "f" if real == "float" else "",
-        "rejection": recogniser.rejection_,
-        "strangeness_weight": STRANGENESS_WEIGHT,
-        "background": background_index(recogniser),
+        "stream": None,
     }
-    context |= tables_of(model, family)
-    body = Program(stem, context).render("body.c")
-    return Program(stem, context | {"body": body, "helpers": _helpers_for(body)})
+    return Program(stem, context, take)
 
 
-def _links(stages: list[Stage], channels: int) -> list[_Link]:
-    links = [_Link("take", "take_frames", channels)]
-    clock = "take_time"
-    for number, stage in enumerate(stages, 1):
-        name, source = f"stage{number}", links[-1]
-        code = _environment.get_template(f"stages/{stage.kind}.c").render(
-            stage.settings,
-            me=name,
-            source=source.name,
-            frames_in=source.frames,
-            width_in=stage.width_in,
-            width=stage.width,
-            clock=clock,
-            measured=links[-3] if stage.kind == "rewrap" else None,
-        )
-        frames = "1" if stage.kind in ("posture", "statistics") else source.frames
-        if stage.kind == "resample":
-            frames, clock = str(stage.settings["length"] or f"{name}_frames"), f"{name}_time"
-        links.append(_Link(name, frames, stage.width, stage.step, stage.kind, code.strip()))
-    return links
+def _widest(stages: list[Stage], *others: int) -> int:
+    """The most values that the fixed code keeps of one frame on the stack."""
+    widths = [stage.width_in for stage in stages] + [item.width for item in stages if item.kind == "resample"]
+    return max(*widths, *others, 1)
+
+
+def _complete_from(stages: list[Stage]) -> int:
+    """How many leading stages drop or fill missing values. After them, a missing value is bad input."""
+    count = 0
+    for at, stage in enumerate(stages, 1):
+        if stage.kind in ("select", "fill_gaps", "fuse"):
+            count = at
+        elif stage.kind not in ("calibrate", "mirror", "joint_angles", "finger_heading"):
+            break
+    return count
 
 
 def _described(channel: Channel, used: bool) -> str:
@@ -124,17 +122,16 @@ def _described(channel: Channel, used: bool) -> str:
     return channel.name + (f" ({'; '.join(filter(None, notes))})" if any(notes) else "")
 
 
-def _helpers_for(body: str) -> list[str]:
-    """The paragraphs of `helpers.c` that `body` needs."""
-    paragraphs = (files(__package__) / "templates" / "helpers.c").read_text("utf-8").strip().split("\n\n")[1:]
-    needed, called = [], _words(body)
-    for paragraph in reversed(paragraphs):
-        if re.findall(r"^static \w+ (\w+)\(", paragraph, re.MULTILINE)[0] in called:
-            needed.append(paragraph)
-            called |= _words(paragraph)
-    return needed[::-1]
-
-
-def _words(code: str) -> set[str]:
-    without_tables_and_comments = re.sub(r"^static const [^;]*;|/\*.*?\*/", "", code, flags=re.M | re.S)
-    return set(re.findall(r"\w+", without_tables_and_comments))
+@cache
+def _runtime() -> str:
+    """All files of `runtime` as one text, each after the headers that it includes."""
+    folder = files(__package__) / "runtime"
+    texts = {
+        path.name: path.read_text("utf-8") for path in folder.iterdir() if path.name.endswith((".c", ".h"))
+    }
+    includes = {name: _LOCAL_INCLUDE.findall(texts[name]) for name in sorted(texts) if name.endswith(".h")}
+    headers = list(TopologicalSorter(includes).static_order())
+    names = [name for header in headers for name in (header, header[:-1] + "c") if name in texts]
+    return "\n".join(
+        f"/* ==== {name} ==== */\n\n{_LOCAL_INCLUDE.sub('', texts[name]).strip()}\n" for name in names
+    )

@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-from typing import Any
 
 import numpy as np
 
@@ -41,10 +40,13 @@ def number(value: float, real: str = "float") -> str:
     return _constants(np.array([value]), real)[0]
 
 
-def table(name: str, values: Any, real: str = "float") -> str:
-    """A constant array of `values`, row after row. Whole numbers stay whole, and the others become `real`."""
-    array = np.asarray(values)
-    kind = real if array.dtype.kind == "f" else "int8_t" if array.dtype == np.int8 else "int32_t"
+def type_of(array: np.ndarray) -> str:
+    """Whole numbers stay whole, and the others become single precision."""
+    return "float" if array.dtype.kind == "f" else "int8_t" if array.dtype == np.int8 else "int32_t"
+
+
+def table(name: str, array: np.ndarray, kind: str) -> str:
+    """A constant array of the C type `kind`, row after row."""
     words, per_line = _constants(array, kind), _PER_LINE[kind]
     lines = ",\n    ".join(", ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
     start = f"static const {kind} {name}[{' * '.join(map(str, array.shape))}] = {{"

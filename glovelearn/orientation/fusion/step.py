@@ -9,7 +9,7 @@ from glovelearn.core.recording import Recording, sensor_channels, sensor_columns
 from glovelearn.core.step import Step
 from glovelearn.core.units import SI_UNITS
 from glovelearn.hand.layout import load_layout
-from glovelearn.orientation.fusion.tracker import OrientationTracker, check_method
+from glovelearn.orientation.fusion.tracker import FILTERS, OrientationTracker, check_method
 from glovelearn.orientation.fusion.unit_checks import check_units, field_doubt
 from glovelearn.signals.arguments import check_flag
 
@@ -75,6 +75,11 @@ class Fuse(Step):
     def options(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in ("tau_acc", "tau_mag", "rest_deg_s", "gated", "beta")}
         return {name: value for name, value in given.items() if value is not None}
+
+    @property
+    def filter_options(self) -> dict[str, Any]:
+        """Every option of the filter, with the defaults filled in."""
+        return FILTERS[self.method].__init__.__kwdefaults__ | _FOR_HANDS.get(self.method, {}) | self.options
 
     def prepare(self, recordings: list[Recording], labels: Any) -> None:
         check_method(self.method, self.options)
@@ -205,7 +210,7 @@ class _FuseStream:
 
     def _new_tracker(self) -> OrientationTracker:
         step = self._step
-        options = _FOR_HANDS.get(step.method, {}) | step.options
+        options = step.filter_options
         return OrientationTracker(step.sensors_, self._magnetic, self._rate_hz, step.method, **options)
 
     def _review_opening(self, where: str) -> None:

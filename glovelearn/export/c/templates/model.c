@@ -1,32 +1,42 @@
 /* {{ title | comment }}, exported by glovelearn {{ version }}. The header says how to call it.
 
-   Each stage computes one frame from the frames that it asks of the stage before. No take is copied, so the
-   memory does not grow with its length. */
+   First comes glovelearn's fixed device code, of which the compiler keeps only what is used. This model's own
+   numbers and wiring follow: search for "The model's own part". */
 #include "{{ header }}"
 
-#include <float.h>
-#include <math.h>
-#include <stdint.h>
-
-#define CLASSES {{ NAME }}_CLASSES
-#define MOST_FRAMES {{ most_frames }}
-#define WIDEST {{ widest }} /* values in a frame of any stage */
-#define WIDTH {{ width }} /* values in a frame of the model's input */
-{% if frames %}
-#define FRAMES {{ frames }} /* of the model's input */
+#ifdef __GNUC__
+#define GL_API static inline __attribute__((unused))
+#else
+#define GL_API static inline
+#endif
+#define GL_WIDEST {{ widest }}
+#define GL_MOST_CLASSES {{ NAME }}_CLASSES
+{% if real == "double" %}
+#define GL_DOUBLE_WEIGHTS
 {% endif %}
-#define HALF_TURN 3.14159265f
 
-typedef void (*stage)(int frame, float *out);
+{{ runtime }}
+/* ==== The model's own part ==== */
 
-const char *const {{ name }}_labels[CLASSES] = {
+const char *const {{ name }}_labels[{{ NAME }}_CLASSES] = {
 {% for label in labels %}
     {{ label | literal }},{{ "" if label.isascii() else " /* " ~ (label | comment) ~ " */" }}
 {% endfor %}
 };
+{{ take_definitions }}
 
-{% for helper in helpers %}
-{{ helper }}
-
-{% endfor %}
-{{ body }}
+int {{ name }}_predict(const float *frames, const float *times, int n_frames, {{ name }}_details *details)
+{
+    {{ name }}_details unwanted;
+    if (!details) details = &unwanted;
+    if (!frames || {{ "n_frames != %d" % required_frames if required_frames else "n_frames < 1 || n_frames > %s_MOST_FRAMES" % NAME }}) return {{ NAME }}_BAD_INPUT;
+    stages[0].settings = frames;
+    stages[0].frames = n_frames;
+{% if timed %}
+    stages[0].times = times;
+{% else %}
+    (void)times;
+{% endif %}
+    if (!gl_start_take(stages, {{ last_stage }}, {{ complete_stage }}) || !gl_load_series(&input, stages + {{ last_stage }})) return {{ NAME }}_BAD_INPUT;
+    return gl_classify(&classifier, &input, &details->likeliest, &details->confidence);
+}

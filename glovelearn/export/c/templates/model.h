@@ -20,6 +20,7 @@
 #define {{ NAME }}_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,6 +32,12 @@ extern "C" {
 {% if rate_hz %}
 #define {{ NAME }}_RATE_HZ {{ rate_hz | number }} /* of the training recordings */
 {% endif %}
+#ifndef {{ NAME }}_MOST_FRAMES
+{% if copies_take %}
+/* A filter keeps a copy of the take. To allow longer ones, or to save RAM, define this for the whole build. */
+{% endif %}
+#define {{ NAME }}_MOST_FRAMES {{ most_frames }}
+#endif
 
 #define {{ NAME }}_REJECTED (-1)  /* unlike any trained gesture */
 #define {{ NAME }}_BAD_INPUT (-2) /* a wrong count of frames, NaN, infinity, or times that do not rise */
@@ -55,7 +62,7 @@ typedef struct {
 {% if required_frames %}
    n_frames  Exactly {{ required_frames }}.
 {% else %}
-   n_frames  From 1 to {{ most_frames }}.
+   n_frames  From 1 to {{ NAME }}_MOST_FRAMES.
 {% endif %}
    details   Filled in unless the input is bad. May be NULL. */
 int {{ name }}_predict(const float *frames, const float *times, int n_frames, {{ name }}_details *details);
