@@ -1,6 +1,6 @@
 """Exports on real recordings: do they give Python's labels, and what fits a small microcontroller?
 
-Name `agreement` or `budget` to run only that table. Needs gcc and arm-none-eabi-gcc.
+Name `agreement` or `budget` to run only that table. Needs gcc, arm-none-eabi-gcc and qemu-system-arm.
 """
 
 import sys
@@ -10,9 +10,11 @@ import numpy as np
 from common import print_table, real_config
 
 from glovelearn.core.errors import GloveWarning
-from glovelearn.export.c.shrinking import KB, fitted_into
+from glovelearn.export.c.playing import play, run_on_host
+from glovelearn.export.c.shrinking import fitted_into
+from glovelearn.export.c.sizes import KB, size_of
 from glovelearn.export.c.source import c_program
-from glovelearn.export.c.toolchain import run_on_host, size_of
+from glovelearn.export.c.toolchain import M4F
 from glovelearn.export.checking import as_exports_see, python_answers
 from glovelearn.export.onnx.model import onnx_model, run_in_onnxruntime
 from glovelearn.study.experiment import set_up
@@ -46,14 +48,16 @@ def agreement_row(name):
 
 
 def budget_row(*overrides):
-    """Each fold is trained and shrunk without its subjects, whose takes the sanitized C then labels."""
+    """Each fold is trained and shrunk without its subjects, whose takes the emulated board then labels."""
     experiment = set_up(real_config("asl_dynamic", *overrides))
-    outcomes, sizes, costs = [], [], []
+    outcomes, sizes, costs, instructions = [], [], [], []
     for fold in experiment.split.folds:
         full, test = experiment.fit(fold.train), experiment.dataset.subset(fold.test)
         small, cost = fitted_into(full, BUDGET_KB)
         program = c_program(small)
-        in_c = run_on_host(program, as_exports_see(small, test.samples, timed=True), SANITIZED)
+        played = play(program, as_exports_see(small, test.samples, timed=True), board=M4F)
+        in_c = played.answers
+        instructions.append(played.take_instructions.max())
         right = small.classes_[in_c.likeliest] == test.labels
         same = in_c.same_label(python_answers(small, test.samples))
         outcomes.append([full.predict(test.samples) == test.labels, right, right & in_c.accepted, same])
@@ -68,6 +72,7 @@ def budget_row(*overrides):
         len(small.channels_),
         min(cost["references"] for cost in costs),
         *(f"{size / KB:.1f} KB" for size in (flash, ram, ram + take)),
+        f"{max(instructions) / 1e6:.2f} million",
         *(f"{np.mean(right):.1%}" for right in (before, after, accepted)),
         f"{np.mean([cost['accuracy'] for cost in costs]):.1%}",
         share(same),
@@ -80,7 +85,8 @@ def main(tables):
         header = ["Config", "C gives Python's label", "Samples under the sanitizers", "ONNX gives it"]
         print_table(header, [agreement_row(name) for name in CONFIGS])
     if "budget" in tables:
-        header = ["Channels", "References", "Flash", "RAM", "RAM with the take", "Full model", "Shrunk, in C"]
+        header = ["Channels", "References", "Flash", "RAM", "RAM with the take", "Instructions, emulated"]
+        header += ["Full model", "Shrunk, in C"]
         header += ["Right and not rejected", "Export's own estimate", "C gives Python's label"]
         print_table(header, [budget_row(), budget_row(SENSORS_ALONE)])
 

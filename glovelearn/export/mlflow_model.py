@@ -44,7 +44,9 @@ class Served:
     def predict(self, model_input: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         likeliest, accepted, confidence = python_answers(self.recogniser, self._takes(model_input))
         labels = self.recogniser.classes_[likeliest].astype(str).astype(object)
-        answers = pd.DataFrame({"label": np.where(accepted, labels, None), "likeliest": labels}, dtype=object)
+        answers = pd.DataFrame(
+            {"label": np.where(accepted, labels, np.array(None)), "likeliest": labels}, dtype=object
+        )
         return answers.assign(confidence=confidence)
 
     def request(self, takes: Sequence[Recording]) -> pd.DataFrame:

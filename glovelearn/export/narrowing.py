@@ -19,6 +19,7 @@ from glovelearn.models.search import descend, held_out_loss
 _C_LADDER = 10.0 ** np.arange(-3, 4)
 _GAMMA_LADDER = 2.0 ** np.arange(-5, 3)
 _LARGEST_INPUT_CODE = 511  # as in runtime/dtw.c
+_PER_CHANNEL, _PER_FOUR_CELLS, _PER_CELL = 13, 45, 22  # instructions, counted in an emulator
 
 
 class Rounded(NamedTuple):
@@ -47,12 +48,12 @@ class SeriesShape(NamedTuple):
     skipped: int = 0  # parts at the start
     centred: bool = False  # whether each channel's mean is taken off
 
-    @property
-    def cells(self) -> int:
-        """How many pairs of frames one comparison looks at."""
-        frames = self.parts - self.skipped
-        outside = max(frames - self.window - 1, 0)
-        return frames**2 - outside * (outside + 1)
+    def instructions(self, channels: int) -> int:
+        """About what one comparison costs on a Cortex-M4F, which takes the cells of a row four at a time."""
+        rows = np.arange(self.parts - self.skipped)
+        cells = np.minimum(rows + self.window, rows[-1]) - np.maximum(rows - self.window, 0) + 1
+        fours = int(np.ceil(cells / 4).sum())
+        return fours * (_PER_CHANNEL * channels + _PER_FOUR_CELLS) + int(cells.sum()) * _PER_CELL
 
     def reduced(self, samples: Inputs) -> np.ndarray:
         """`(samples, parts - skipped, channels)`."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.core.errors import check_choice
+from glovelearn.core.errors import GloveError, check_choice
 from glovelearn.models.base import Classifier, scores_by_refitting
 from glovelearn.models.distances import pairwise
 from glovelearn.models.folds import BATCH, InnerFolds, batches
@@ -26,6 +26,9 @@ class ELMClassifier(Classifier):
     C is a number, or "auto" to choose it on held-out training samples. With w a column of
     `hidden_weights_` and b its entry of `hidden_biases_`, a node is 1 / (1 + exp(−x·w − b)), tanh(x·w + b)
     or exp(−|x − w|² / b). Scores are `nodes @ weights_`.
+
+    With `signs`, the weights of sigmoid and tanh nodes are all of one size, with signs that follow from
+    `seed_`. A microcontroller then draws them as it needs them, and they take no flash.
     """
 
     def __init__(
@@ -34,11 +37,13 @@ class ELMClassifier(Classifier):
         activation: str = "sigmoid",
         C: float | str = "auto",
         random_state: int | None = 0,
+        signs: bool = False,
     ) -> None:
         self.n_hidden = n_hidden
         self.activation = activation
         self.C = C
         self.random_state = random_state
+        self.signs = signs
 
     def check_size(self, n_samples: int) -> None:
         check_count("n_hidden", self.n_hidden)
@@ -49,6 +54,10 @@ class ELMClassifier(Classifier):
         check_seed(self.random_state)
         check_choice("activation", self.activation, _HPELM_NODES)
         check_positive_or_auto("C", self.C)
+        if not isinstance(self.signs, bool):
+            raise GloveError(f"signs is {self.signs!r}.", fix="Give true or false.")
+        if self.signs and self.activation == "rbf":
+            raise GloveError("rbf nodes are training samples, so they have no `signs`.", fix="Remove it.")
 
     def _learn(self, inputs: np.ndarray, folds: InnerFolds) -> np.ndarray:
         self._draw_nodes(inputs)
@@ -79,7 +88,11 @@ class ELMClassifier(Classifier):
             self.hidden_biases_ = variance * 2 ** random.uniform(-1, 2, self.n_hidden)
         else:
             spread = _INPUT_SPREAD[self.activation] / np.sqrt(variance)
-            self.hidden_weights_ = random.normal(0, spread, anchors.shape)
+            if self.signs:
+                self.seed_ = int(random.integers(2**32))
+                self.hidden_weights_ = spread * _seeded_signs(self.seed_, *anchors.shape)
+            else:
+                self.hidden_weights_ = random.normal(0, spread, anchors.shape)
             self.hidden_biases_ = -(anchors * self.hidden_weights_).sum(axis=0)
 
     def _nodes(self, inputs: np.ndarray) -> np.ndarray:
@@ -106,6 +119,16 @@ class ELMClassifier(Classifier):
         kind = _HPELM_NODES[self.activation]
         machine.add_neurons(int(self.n_hidden), kind, sign * self.hidden_weights_, sign * self.hidden_biases_)
         return machine.nnet
+
+
+def _seeded_signs(seed: int, inputs: int, nodes: int) -> np.ndarray:
+    """`(inputs, nodes)` of ±1, from the bits of a hashed counter, as `gl_seeded_bits` makes them in C."""
+    words = -(-inputs // 32)
+    bits = np.uint32(seed) + np.arange(nodes * words, dtype=np.uint32) * np.uint32(0x9E3779B9)
+    bits = (bits ^ bits >> 16) * np.uint32(0x85EBCA6B)
+    bits = (bits ^ bits >> 13) * np.uint32(0xC2B2AE35)
+    bits = (bits ^ bits >> 16).astype("<u4").view(np.uint8).reshape(nodes, -1)
+    return np.ascontiguousarray(2.0 * np.unpackbits(bits, axis=1, count=inputs, bitorder="little").T - 1)
 
 
 def _correlations(network: Any, inputs: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

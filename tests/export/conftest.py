@@ -1,10 +1,13 @@
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
 
 from glovelearn.core.recording import Channel, Recording, sensor_channels
 from glovelearn.core.rotations import from_rotation_vector, to_euler
+from glovelearn.export.c.source import c_program
+from glovelearn.export.c.toolchain import STRICT
 from glovelearn.pipeline.building import build_model, build_step
 from glovelearn.pipeline.recogniser import Recogniser
 
@@ -16,6 +19,23 @@ CHANNELS = (
     *sensor_channels("index_distal", "euler"),
     *sensor_channels("palm", "acc"),
 )
+PRINT_INPUT = """
+#include <stdio.h>
+#include "glove.c"
+int main(void)
+{
+    static float times[9999], frames[9999 * GLOVE_CHANNELS];
+    for (int count; fread(&count, 4, 1, stdin) == 1; puts("")) {
+        if (!fread(times, 4, count, stdin) || !fread(frames, 4, count * GLOVE_CHANNELS, stdin)) return 1;
+        if (glove_predict(frames, times, count, NULL) == GLOVE_BAD_INPUT) continue;
+        for (int frame = 0; frame < input.frames; frame++) {
+            const float *values = gl_frame(&input, frame);
+            for (int c = 0; c < input.width; c++) printf("%.9g ", values[c]);
+        }
+    }
+    return 0;
+}
+"""
 
 
 @pytest.fixture
@@ -31,8 +51,32 @@ def arm_gcc(gcc):
 
 
 @pytest.fixture
+def emulator(arm_gcc):
+    if not shutil.which("qemu-system-arm"):
+        pytest.skip("qemu-system-arm is not installed")
+
+
+@pytest.fixture
 def sanitizers(gcc):
     return "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"
+
+
+@pytest.fixture
+def inputs_in_c(sanitizers, tmp_path):
+    """What the C gives its model of each take, as one row; an empty one for a take that it refuses."""
+
+    def computed(recogniser, takes):
+        for name, text in (c_program(recogniser).files() | {"main.c": PRINT_INPUT}).items():
+            (tmp_path / name).write_text(text)
+        subprocess.run(["gcc", *STRICT, "-pedantic", *sanitizers, "main.c", "-lm"], cwd=tmp_path, check=True)
+        numbers = [np.r_[take.times, take.values.ravel()].astype(np.float32).tobytes() for take in takes]
+        given = b"".join(
+            np.int32(len(take)).tobytes() + own for take, own in zip(takes, numbers, strict=True)
+        )
+        done = subprocess.run([tmp_path / "a.out"], input=given, stdout=subprocess.PIPE, check=True)
+        return [np.array(line.split(), float) for line in done.stdout.splitlines()]
+
+    return computed
 
 
 @pytest.fixture(scope="session")

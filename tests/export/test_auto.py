@@ -61,4 +61,4 @@ def test_it_is_shrunk_from_its_file(arm_gcc, train, make_take, tmp_path, kind, m
     assert report["size"]["flash_bytes"] <= max_kb * 1024
     assert report["shrunk"]["references"] < report["shrunk"]["references_before"]
     assert report["check"]["same_label"] == report["check"]["samples"]
-    assert report["test"]["accuracy"] > report["test"]["accuracy_before"] - 0.1
+    assert report["test"]["accuracy"] > report["test"]["accuracy_before"] - 0.02  # one take of the sixty

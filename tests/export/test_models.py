@@ -20,6 +20,7 @@ FIXED = {"C": 10, "gamma": 0.01}
 OF_VECTORS = [
     *({"name": "elm", "n_hidden": 40, "C": 1, "activation": kind} for kind in ("sigmoid", "tanh", "rbf")),
     *({"name": "kernel_elm", "kernel": kind, **FIXED} for kind in ("rbf", "linear", "polynomial", "sigmoid")),
+    {"name": "elm", "n_hidden": 40, "C": 1, "signs": True},
     {"name": "svm", "kernel": "laplacian", **FIXED},
     {"name": "kernel_elm", "C": 1e8, "gamma": 1e-7},  # weights too large for single precision
     {"name": "kmeans", "metric": "cityblock", "n_init": 1},

@@ -6,6 +6,8 @@ import pytest
 from glovelearn import load_model, save_model
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError
+from glovelearn.export.c.sizes import table_bytes
+from glovelearn.export.c.source import c_program
 from glovelearn.export.exporting import export_model
 
 SERIES = ["relative_orientation", {"resample": {"length": 16}}, "standardize"]
@@ -28,7 +30,8 @@ def test_a_kernel_model_is_shrunk_from_its_file(arm_gcc, train, make_take, tmp_p
     )
     report = export_model(tmp_path / "model.glove", "c", tmp_path / "out", max_kb=32, test=unseen)
 
-    assert 3 <= report["shrunk"]["references"] < report["shrunk"]["references_before"] / 2
+    assert table_bytes(c_program(load_model(tmp_path / "model.glove"))) > 2 * 32 * 1024
+    assert 3 <= report["shrunk"]["references"] < report["shrunk"]["references_before"]
     assert report["shrunk"]["accuracy"] > 0.9
     assert report["test"]["accuracy"] > 0.9
     assert report["test"]["accuracy_before"] == np.mean(

@@ -1,6 +1,5 @@
 """Each step's output in C and in ONNX, against the step itself."""
 
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +8,6 @@ import pytest
 from onnx import TensorProto, helper
 
 from glovelearn.core.errors import GloveError
-from glovelearn.export.c.source import c_program
-from glovelearn.export.c.toolchain import STRICT
 from glovelearn.export.exporting import export_model
 from glovelearn.export.onnx.graph import IR_VERSION, OPSET, Graph, Tensor
 from glovelearn.export.onnx.stages import applied
@@ -46,21 +43,6 @@ STEPS = {
     "joint angles": ["joint_angles"],
     "pitch differences": [{"joint_angles": {"method": "lin"}}],
 }
-PRINT_INPUT = """
-#include <stdio.h>
-#include "glove.c"
-int main(void)
-{
-    static float times[99], frames[99 * GLOVE_CHANNELS];
-    for (int count; fread(&count, 4, 1, stdin) == 1; puts("")) {
-        if (!fread(times, 4, count, stdin) || !fread(frames, 4, count * GLOVE_CHANNELS, stdin)) return 1;
-        if (glove_predict(frames, times, count, NULL) == GLOVE_BAD_INPUT) return 2;
-        for (int i = 0; i < input.frames * input.width; i++)
-            printf("%.9g ", gl_frame(&input, i / input.width)[i % input.width]);
-    }
-    return 0;
-}
-"""
 
 pytestmark = pytest.mark.filterwarnings("ignore::glovelearn.core.errors.GloveWarning")
 
@@ -88,22 +70,10 @@ def assert_same(actual, recogniser, take):
     np.testing.assert_allclose(np.ravel(actual), expected, rtol=2e-4, atol=2e-3 if len(take) < 3 else 3e-4)
 
 
-def test_c_computes_the_steps(recogniser, make_take, sanitizers, tmp_path):
-    for name, text in (c_program(recogniser).files() | {"main.c": PRINT_INPUT}).items():
-        (tmp_path / name).write_text(text)
-    subprocess.run(
-        ["gcc", *STRICT, "-pedantic", "-DGLOVE_MOST_FRAMES=99", *sanitizers, "main.c", "-lm"],
-        cwd=tmp_path,
-        check=True,
-    )
+def test_c_computes_the_steps(recogniser, make_take, inputs_in_c):
     takes = awkward_takes(make_take, timed=True)
-    given = b"".join(
-        np.int32(len(take)).tobytes() + np.r_[take.times, take.values.ravel()].astype(np.float32).tobytes()
-        for take in takes
-    )
-    printed = subprocess.run([tmp_path / "a.out"], input=given, stdout=subprocess.PIPE, check=True).stdout
-    for line, take in zip(printed.splitlines(), takes, strict=True):
-        assert_same(np.array(line.split(), float), recogniser, take)
+    for values, take in zip(inputs_in_c(recogniser, takes), takes, strict=True):
+        assert_same(values, recogniser, take)
 
 
 def test_onnx_computes_the_steps(recogniser, make_take):

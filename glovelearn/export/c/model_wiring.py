@@ -14,6 +14,7 @@ from glovelearn.models.rejection import STRANGENESS_WEIGHT
 from glovelearn.pipeline.recogniser import Recogniser, background_index
 
 _NO_WINDOW = 1_000_000  # wider than any take
+_SPARE = 3  # integer DTW reads four frames at a time
 
 
 def classifier(recogniser: Recogniser, width: int, real: str) -> dict[str, Any]:
@@ -69,7 +70,9 @@ def _small_series(small: SmallSeries) -> dict[str, Any]:
     stored = {
         **{"codes": small.codes, "offsets": small.offsets, "step": small.step, "frames": frames},
         **{"window": small.shape.window, "skipped": small.shape.skipped, "centred": small.shape.centred},
-        **{"input": Scratch(frames * width, "int16_t"), "row": Scratch(frames + 1)},
+        "input": Scratch(frames * width + _SPARE, "int16_t"),
+        **dict.fromkeys(("norms", "costs"), Scratch(frames + _SPARE, "int32_t")),
+        "row": Scratch(frames + _SPARE),
     }
     functions = {"prepare": "gl_prepare_small_dtw", "compare": "gl_compare_small_dtw"}
     return {"count": count, "references": Struct("gl_small_dtw", stored), **functions}
@@ -113,6 +116,8 @@ def _nearest(model: Any, real: str) -> dict[str, Any]:
 
 def _elm(model: Any, real: str) -> dict[str, Any]:
     hidden: dict[str, Any] = {"hidden": {"values": Table(model.hidden_weights_.T, real)}}
+    if model.signs:
+        hidden = {"seed": f"{model.seed_}u", "spread": text.number(abs(model.hidden_weights_[0, 0]), real)}
     return {
         "nodes": len(model.hidden_biases_),
         "node": f"gl_{model.activation}_node",

@@ -27,11 +27,10 @@ _FOLDS = 5
 # A series is reduced to one of these counts of frames. Each divides the frames of the model `auto`.
 _PARTS = (8, 16, 32)
 # The band of DTW is as wide as this allows: a take then costs under two million instructions in 64 KB.
-_DTW_INSTRUCTIONS_PER_BYTE = 23
-_INSTRUCTIONS_PER_CELL, _INSTRUCTIONS_PER_CHANNEL = 32, 5  # measured on an emulated Cortex-M4F
+_DTW_INSTRUCTIONS_PER_BYTE = 21
 _SMALLER = {
     "adapted": "Train with the setting `landmarks` before you adapt",
-    "elm": "Lower n_hidden",
+    "elm": "Lower n_hidden or set `signs: true`",
     "forest": "Lower n_estimators or max_depth",
     "kmeans": "Lower n_clusters",
 }
@@ -121,11 +120,11 @@ class _Shrinker:
         series = [own for own in stored if isinstance(own, SmallSeries)]
         if not series:
             return {}
-        per_cell = _INSTRUCTIONS_PER_CELL + _INSTRUCTIONS_PER_CHANNEL * len(series[0].offsets)
         given = getattr(self.full, "window", None)
         window = single.shape.parts - 1 if given is None else min(given, single.shape.parts - 1)
-        while window > 1 and instructions < per_cell * sum(
-            own.shape._replace(window=window).cells for own in series
+        channels = len(series[0].offsets)
+        while window > 1 and instructions < sum(
+            own.shape._replace(window=window).instructions(channels) for own in series
         ):
             window -= 1
         return {"shape": single.shape._replace(window=window), "window": window}

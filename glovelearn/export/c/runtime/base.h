@@ -16,6 +16,13 @@
 #define GL_API
 #endif
 
+/* For an inner loop, which needs all the registers for itself. */
+#ifdef __GNUC__
+#define GL_NOT_INLINED __attribute__((noinline, unused))
+#else
+#define GL_NOT_INLINED
+#endif
+
 /* The sizes of arrays on the stack. An export sets them to what its model needs. */
 #ifndef GL_WIDEST
 #define GL_WIDEST 128 /* values in a frame that any stage reads */

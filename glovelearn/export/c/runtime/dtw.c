@@ -58,26 +58,34 @@ void gl_prepare_small_dtw(const void *references, const gl_series *input)
     }
     for (int frame = 0; frame < own->frames; frame++) {
         gl_part_mean(input, own->skipped + frame, parts, values);
+        own->norms[frame] = 0;
         for (int c = 0; c < input->width; c++) {
             float code = gl_clip((values[c] - mean[c] - own->offsets[c]) / own->step, LARGEST_CODE);
-            own->input[frame * input->width + c] = (int16_t)floorf(code + 0.5f);
+            int rounded = (int)floorf(code + 0.5f);
+            own->input[c * own->frames + frame] = (int16_t)rounded;
+            own->norms[frame] += rounded * rounded;
         }
     }
 }
 
-/* Nearly all the time of a shrunk model is spent here, so the loop is unrolled whatever the compiler's flags. */
-static inline uint32_t squared_gap(const int16_t *a, const int8_t *b, int count)
+/* For four neighbouring frames x of the input, |y|^2 - 2 x.y with the stored frame y. Nearly all the time of a
+   shrunk model is spent here: four at once share the loads of y and the loop. */
+static GL_NOT_INLINED void four_costs(const int16_t *x, int stride, const int8_t *y, const int8_t *end, int32_t *costs)
 {
-    uint32_t sum = 0;
-    int gap;
-    for (const int8_t *end = b + (count & ~3); b != end; a += 4, b += 4) {
-        gap = a[0] - b[0], sum += (uint32_t)(gap * gap);
-        gap = a[1] - b[1], sum += (uint32_t)(gap * gap);
-        gap = a[2] - b[2], sum += (uint32_t)(gap * gap);
-        gap = a[3] - b[3], sum += (uint32_t)(gap * gap);
-    }
-    for (int c = 0; c < (count & 3); c++) gap = a[c] - b[c], sum += (uint32_t)(gap * gap);
-    return sum;
+    int32_t norm = 0, first = 0, second = 0, third = 0, fourth = 0;
+    do {
+        int32_t code = *y++;
+        norm += code * code;
+        first += code * x[0];
+        second += code * x[1];
+        third += code * x[2];
+        fourth += code * x[3];
+        x += stride;
+    } while (y != end);
+    costs[0] = norm - 2 * first;
+    costs[1] = norm - 2 * second;
+    costs[2] = norm - 2 * third;
+    costs[3] = norm - 2 * fourth;
 }
 
 gl_real gl_compare_small_dtw(const void *references, const gl_series *input, int reference)
@@ -88,13 +96,14 @@ gl_real gl_compare_small_dtw(const void *references, const gl_series *input, int
     float *row = own->row;
     gl_fill(row + 1, frames, FLT_MAX);
     row[0] = 0;
-    for (int i = 0; i < frames; i++) {
-        const int16_t *codes = own->input + i * width;
-        int first = i > own->window ? i - own->window : 0, stop = i + own->window < frames ? i + own->window + 1 : frames;
+    for (int j = 0; j < frames; j++, stored += width) {
+        int first = j > own->window ? j - own->window : 0;
+        int stop = j + own->window < frames ? j + own->window + 1 : frames;
+        for (int i = first; i < stop; i += 4) four_costs(own->input + i, frames, stored, stored + width, own->costs + i);
         float diagonal = row[first], left = row[first] = FLT_MAX;
-        for (int j = first; j < stop; j++) {
-            float above = row[j + 1], cheapest = diagonal < above ? diagonal : above;
-            row[j + 1] = left = (float)squared_gap(codes, stored + j * width, width) + (left < cheapest ? left : cheapest);
+        for (int i = first; i < stop; i++) {
+            float above = row[i + 1], cheapest = diagonal < above ? diagonal : above;
+            row[i + 1] = left = (float)(own->norms[i] + own->costs[i]) + (left < cheapest ? left : cheapest);
             diagonal = above;
         }
     }

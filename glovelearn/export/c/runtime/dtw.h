@@ -22,7 +22,9 @@ typedef struct {
     const float *offsets;
     float step;
     int frames, window, skipped, centred;
-    int16_t *input; /* working memory: the input's codes, and `frames` + 1 floats */
+    /* Working memory. Each has room for three more than the input needs. */
+    int16_t *input;         /* its codes, channel after channel */
+    int32_t *norms, *costs; /* for each frame */
     float *row;
 } gl_small_dtw;
 GL_API void gl_prepare_small_dtw(const void *references, const gl_series *input);
