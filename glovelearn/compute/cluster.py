@@ -20,7 +20,17 @@ _client: ContextVar[Any] = ContextVar("cluster", default=None)
 
 @contextmanager
 def on_cluster(scheduler: str | None) -> Iterator[None]:
-    """Within this block, trials, folds and DTW tiles run on that Dask cluster; with None they run here."""
+    """Within this `with` block, trials, folds and tiles of distances run on a Dask cluster.
+
+    Parameters
+    ----------
+    scheduler : str or None
+        The address of its scheduler, such as "tcp://host:8786". With None, they run here.
+
+    Yields
+    ------
+    None
+    """
     if not scheduler:
         yield
         return

@@ -14,7 +14,17 @@ CANDIDATES = 64  # drawn from each class, so that choosing does not grow with th
 
 
 class DTWFeatures(Step):
-    """Distances to `per_class` training series of each class, chosen so that together they cover it."""
+    """Distances to `per_class` training series of each class, chosen so that together they cover it.
+
+    Parameters
+    ----------
+    per_class : int, default 3
+        The vector has this many distances for each class.
+    window : int, optional
+        How many frames dynamic time warping (DTW) may shift a series by. By default there is no limit.
+    random_state : int, default 0
+        The seed of the choice.
+    """
 
     learns = True
 

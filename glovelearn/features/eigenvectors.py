@@ -14,6 +14,11 @@ class Eigenvectors(Step):
     """The leading eigenvectors of each take's own covariance, end to end: 4 × 50 channels give 200 values.
 
     Directions in which a short or still take does not vary at all are arbitrary, and come out as zeros.
+
+    Parameters
+    ----------
+    n_components : int, default 4
+        How many eigenvectors. The vector has the shape `(n_components * channels,)`.
     """
 
     learns = False

@@ -51,7 +51,16 @@ FEATURES: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
 class EMGFeatures(Step):
     """The features in `names` of each EMG channel, then the mean and standard deviation of each other one.
 
-    Crossings and slope changes that move the signal by less than `threshold` count as noise.
+    Parameters
+    ----------
+    names : list of str, optional
+        Some of "mav" (mean absolute value), "rms", "waveform_length", "zero_crossings" and
+        "slope_changes". By default, all.
+    threshold : float, default 0
+        Crossings and slope changes that move the signal by less, in its own unit, count as noise.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, the electromyogram
+        (EMG) channels, or else those of unknown meaning.
     """
 
     learns = False

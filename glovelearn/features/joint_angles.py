@@ -12,10 +12,16 @@ from glovelearn.orientation.oriented_step import OrientedStep
 
 
 class JointAngles(OrientedStep):
-    """Replaces the orientations by the flexion and spread of the `layout`'s joints; other channels follow.
+    """Replace the orientations by the flexion and spread of the joints, in radians. Other channels follow.
 
-    `method` "relative" takes the rotation about each joint's axis. "lin" takes the difference of two pitch
-    angles, as Lin et al. (2018) do, which is right only while the hand is level and below 90 degrees.
+    Parameters
+    ----------
+    layout : str, default "fang18"
+        The name or file of a glove layout, which says where the sensors sit.
+    method : {"relative", "lin"}, default "relative"
+        "relative" takes the rotation about each joint's axis. "lin" takes the difference of two pitch
+        angles, as Lin et al. (2018) do, which is right only while the hand is level and below 90
+        degrees.
     """
 
     learns = False

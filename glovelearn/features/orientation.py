@@ -37,6 +37,11 @@ class EulerAngles(_OrientationStep):
     """Roll, pitch and yaw of each sensor in the world: 54 angles for the 18 sensors of Fang et al. (2017).
 
     They jump at ±180° and change with the way the wearer faces; `RelativeOrientation` does neither.
+
+    Attributes
+    ----------
+    output_channels_ : tuple of Channel
+        Three angles in radians for each sensor, then the other channels.
     """
 
     learns = False
@@ -52,9 +57,14 @@ class EulerAngles(_OrientationStep):
 class RelativeOrientation(_OrientationStep):
     """Orientations that are continuous, the same for q and -q, and the same whichever way the wearer faces.
 
-    The `reference` sensor gives five channels: the direction of up in its own axes, and the cosine and sine
+    The reference sensor gives five channels: the direction of up in its own axes, and the cosine and sine
     of its turn about the vertical since the take began. Every other sensor gives six: its x and y axes as the
-    reference sees them. Left out, the reference is the palm, hand or wrist, or else the first sensor.
+    reference sees them. All lie between -1 and 1. Other channels follow unchanged.
+
+    Parameters
+    ----------
+    reference : str, optional
+        The sensor that the others move against. By default the palm, hand or wrist, or else the first.
     """
 
     learns = False

@@ -27,9 +27,21 @@ def principal_axes(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class PCA(Step):
-    """Project each frame on the principal axes of all training frames.
+    """Principal component analysis: project each frame on the main axes of all training frames.
 
-    `n_components` is a number of axes, or, below 1, the share of the variance to keep.
+    Parameters
+    ----------
+    n_components : int or float, default 0.95
+        A number of axes or, below 1, the share of the variance to keep.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (axes, channels)
+        The axes, the widest first.
+    mean_ : ndarray of shape (channels,)
+        What is subtracted first.
+    explained_variance_ratio_ : ndarray of shape (axes,)
+        Each axis's share of the variance.
     """
 
     learns = True

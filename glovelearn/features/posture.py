@@ -11,7 +11,13 @@ from glovelearn.signals.continuity import euler_columns, quaternion_columns, wra
 
 
 class Posture(Step):
-    """A take becomes one frame: each channel's median, and each orientation's mean rotation."""
+    """A take becomes one frame: each channel's median, and each orientation's mean rotation.
+
+    Attributes
+    ----------
+    channels_ : tuple of Channel
+        The channels, which stay as they are: `(frames, channels)` becomes `(1, channels)`.
+    """
 
     learns = False
 

@@ -67,7 +67,25 @@ def chosen_names(step: str, names: object, known: Sequence[str]) -> list[str]:
 
 
 class Statistics(Step):
-    """The statistics in `names` of each channel: the first for all channels, then the second, and so on."""
+    """The statistics in `names` of each channel: the first for all channels, then the second, and so on.
+
+    Parameters
+    ----------
+    names : list of str, optional
+        Some of "mean", "median", "rms", "std", "min", "max", "range", "iqr" (interquartile range),
+        "skewness", "kurtosis", "change" (last minus first) and "travel" (the summed steps). By default,
+        all.
+    channels : str or list of str, optional
+        Shell-style patterns of the channels to work on, such as "flex*". By default, all.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn.features import Statistics
+    >>> take = np.array([[0.0, 10.0], [2.0, 30.0]])  # two frames of two channels
+    >>> Statistics(["mean", "max"]).fit_transform([take])
+    array([[ 1., 20.,  2., 30.]])
+    """
 
     learns = False
 

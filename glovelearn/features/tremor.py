@@ -20,6 +20,11 @@ class Tremor(Step):
     """Adds a channel for each axis of a gyro or accelerometer: its share of that sensor's movement.
 
     Shares do not change with the unit, or with how tired the wearer is. Without movement each is a third.
+
+    Attributes
+    ----------
+    output_channels_ : tuple of Channel
+        The channels that it was given, then the shares, each from 0 to 1.
     """
 
     learns = False
