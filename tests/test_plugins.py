@@ -3,15 +3,17 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 
-from glovelearn import GloveError, Recogniser, load_model, save_model
+from glovelearn import GloveError, Recogniser, load_model, read, save_model
 from glovelearn.core import plugins
 from glovelearn.outputs import open_outputs
 from glovelearn.pipeline import names
 from glovelearn.pipeline.building import build_model, build_step
+from glovelearn.readers.formats import registry
 from glovelearn.sources import open_source
-from glovelearn.testing import check_model, check_source, check_step, example_takes
+from glovelearn.testing import check_model, check_reader, check_source, check_step, example_takes
 
 MODULE = """
 import numpy as np
@@ -55,6 +57,11 @@ class FirstOfEach(ClassifierMixin, BaseEstimator):
     def predict(self, X):
         return dtw_distances(X, self.templates_).argmin(axis=1)
 
+def read_glv(file):
+    import pandas as pd
+    rows = np.frombuffer(file.read(), "<f4").reshape(-1, 3)
+    return pd.DataFrame(rows, columns=["time (ms)", "flex_1", "acc_x (g)"])
+
 class Counter(Source):
     step = 10
     @classmethod
@@ -89,6 +96,8 @@ broken = lab_methods:Missing
 standardize = lab_methods:Missing
 [glovelearn.models]
 first_of_each = lab_methods:FirstOfEach
+[glovelearn.readers]
+glv = lab_methods:read_glv
 [glovelearn.sources]
 counter = lab_methods:Counter
 restarting = lab_methods:Restarting
@@ -114,7 +123,11 @@ def package(tmp_path, monkeypatch):
     (info.parent / "lab_methods.py").write_text(MODULE)
     monkeypatch.syspath_prepend(info.parent)
     forget_plugins()
+    own_formats = dict(registry.FORMATS)
+    registry.register_plugins()
     yield info
+    for name in registry.FORMATS.keys() - own_formats.keys():
+        del registry.FORMATS[name]
     forget_plugins()
 
 
@@ -172,6 +185,26 @@ def test_a_model_that_would_not_open_whole_is_not_saved(tmp_path):
 def test_a_mistake_gets_one_message(cli, small_study, steps, message):
     result = cli("evaluate", small_study, "--set", f"steps={steps}")
     assert result.exit_code == 2 and message in " ".join(result.stderr.split())
+
+
+def test_a_reader_is_chosen_by_suffix_or_by_name(cli, tmp_path):
+    for label, cycles in (("tap", 1), ("wave", 3)):
+        (tmp_path / "takes" / label).mkdir(parents=True)
+        for number in range(6):
+            flex = np.sin(np.linspace(0, 6 * cycles, 30)) + number / 50
+            rows = np.c_[20 * np.arange(30), flex, np.ones(30)].astype("<f4")
+            rows.tofile(tmp_path / "takes" / label / f"{number}.glv")
+    rows.tofile("take.bin")
+    for take in (read("takes/wave/5.glv"), read("take.bin", format="glv")):
+        assert take.rate_hz == pytest.approx(50) and take.format == "glv"
+        np.testing.assert_allclose(take.values, rows[:, 1:] * [1, 9.80665], rtol=1e-6)
+    check_reader("glv", "take.bin")
+    assert cli("init", "takes").exit_code == 0
+    changes = ["--set", "tracking.enabled=false", "--set", "model=knn"]
+    assert json.loads(cli("evaluate", "glovelearn.yaml", *changes, "--json").stdout)["accuracy"] == 1
+    (tmp_path / "cut.glv").write_bytes(bytes(13))
+    with pytest.raises(GloveError, match=r"cut\.glv: the reader 'glv' could not read it"):
+        read("cut.glv")
 
 
 def test_a_source_is_opened_by_name_and_checked():

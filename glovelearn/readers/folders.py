@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from glovelearn.core.plugins import plugin_names
 from glovelearn.readers.patterns import match_pattern, matches_any  # noqa: F401
 from glovelearn.readers.zips import is_zip, zipped_files
 
@@ -81,7 +82,10 @@ def _suffix(path: Path) -> str:
 
 def is_recording_name(path: Path) -> bool:
     name = path.name.lower().removesuffix(".gz")
-    return _suffix(path) in _TABLE_SUFFIXES and not _NOT_RECORDINGS.fullmatch(name)
+    is_known = _suffix(path) in _TABLE_SUFFIXES or _suffix(path)[1:] in map(
+        str.lower, plugin_names("readers")
+    )
+    return is_known and not _NOT_RECORDINGS.fullmatch(name)
 
 
 def _without_tag_arrays(files: list[Path]) -> list[Path]:

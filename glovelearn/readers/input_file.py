@@ -38,13 +38,14 @@ class InputFile:
         self.source = str(path)
         self.options = options
         self.notes: list[str] = []
+        self.in_memory = False  # True where there is no file behind the text or the table
 
     @classmethod
     def from_text(cls, text: str, source: str, options: ReadOptions) -> "InputFile":
         """Text that is decoded already and has `\\n` line ends, such as the lines from a serial port."""
         file = cls(Path(source), options)
         file.source = source
-        vars(file).update(text=text, signature=b"", _large=None)
+        vars(file).update(text=text, signature=b"", _large=None, in_memory=True)
         return file
 
     @classmethod

@@ -1,6 +1,7 @@
 """The one table of formats, from the name in `data.format` to the reader."""
 
 from glovelearn.core.errors import GloveError
+from glovelearn.core.plugins import plugin_names
 from glovelearn.readers.formats import (
     archives,
     asl_dataglove,
@@ -22,6 +23,7 @@ from glovelearn.readers.formats import (
     uhh,
 )
 from glovelearn.readers.formats.format import Format
+from glovelearn.readers.formats.from_plugins import plugin_format
 from glovelearn.readers.input_file import InputFile
 
 # A file is offered to the formats in this order. Binary formats come first, as they are no text.
@@ -64,6 +66,16 @@ def register_format(name: str, file_format: Format) -> None:
     earlier = dict(FORMATS)
     FORMATS.clear()
     FORMATS.update({name: file_format, **earlier})
+
+
+def register_plugins() -> None:
+    """Add the readers of other installed packages, but for any that has the name of a built-in format."""
+    for name in plugin_names("readers"):
+        if name not in (*FORMATS, "simulated"):
+            register_format(name, plugin_format(name))
+
+
+register_plugins()
 
 
 def format_of(file: InputFile, stated: str | None) -> str:
