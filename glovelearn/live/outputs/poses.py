@@ -33,7 +33,7 @@ class PoseStream:
         self._calibration = calibration_for(model, calibration)
         self._frame_rate_hz = (model and model.rate_hz_) or _UNTIMED_RATE_HZ
         self._waiting: deque[Recording] = deque(maxlen=_MOST_WAITING)
-        self._closing = threading.Event()
+        self._news, self._closing = threading.Event(), threading.Event()
         self._tracker: PoseTracker | None = None
         self._told = 0
 
@@ -43,16 +43,23 @@ class PoseStream:
 
     def push(self, chunk: Recording) -> None:
         self._waiting.append(chunk)
+        self._news.set()
 
     def close(self) -> None:
         self._closing.set()
+        self._news.set()
         self._thread.join(_CLOSING_SECONDS)
 
     def _run(self, send: Callable[[PoseMessage], None]) -> None:
         due, is_last = time.monotonic(), False
         while not is_last:
             due = max(due + self._period, time.monotonic())
-            is_last = self._closing.wait(due - time.monotonic())
+            self._closing.wait(due - time.monotonic())
+            # Just after recognition has finished with a frame, it is idle until the next.
+            self._news.clear()
+            if not self._closing.is_set():
+                self._news.wait(self._period)
+            is_last = self._closing.is_set()
             try:
                 pose = self._next_pose()
             except GloveError as error:

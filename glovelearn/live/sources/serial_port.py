@@ -53,9 +53,10 @@ class SerialPort(ReconnectingSource):
         self._serial, self._baud = import_extra("serial", "live"), baud
         known = {item["port"]: item["serial_number"] for item in list_ports()}
         self._serial_number = known.get(port)
+        refusals: tuple[type[Exception], ...] = (*_PORT_ERRORS, ValueError, OverflowError)
         try:
             self._port = self._opened(port)
-        except (*_PORT_ERRORS, ValueError, OverflowError) as error:
+        except refusals as error:
             raise _not_opened(error, port, list(known)) from error
 
     @classmethod

@@ -58,6 +58,7 @@ class PoseTracker:
             self.notes.append(f"None of the glove's sensors ({listing([*own, *raw])}) is in the layout.")
         elif not name and len({*own, *raw}) > 1:
             self.notes.append("The first sensor is shown as the palm. Pass --layout to place them all.")
+        self._joints = joint_frames(self.layout)
         self._calibrate = calibration
         self._fusing = bool(raw) and (calibration is not None or bool(set(raw) - set(own)))
         self._fuse = Fuse(layout=name, keep_raw=False)
@@ -132,14 +133,7 @@ class PoseTracker:
             "angles": angles,
             "bends": {_DIGITS[digit]: share for digit, share in sorted(self._bends().items())},
         }
-        return {
-            group: {
-                name: np.round(value, _DECIMALS).tolist()
-                for name, value in values.items()
-                if np.isfinite(value).all()
-            }
-            for group, values in groups.items()
-        }
+        return {group: _plain(values) for group, values in groups.items()}
 
     def _bends(self) -> dict[int, float]:
         span = self._highest - self._lowest
@@ -147,14 +141,21 @@ class PoseTracker:
         return dict(zip(self._flex, shares.clip(0, 1).tolist(), strict=True))
 
     def _angles(self) -> dict[Channel, float]:
-        joints = [
-            item for item in joint_frames(self.layout) if {item.parent, item.child} <= set(self._sensors)
-        ]
+        joints = [item for item in self._joints if {item.parent, item.child} <= self._sensors.keys()]
         if not joints:
             return {}
         frames = {name: turn[None] for name, turn in self._sensors.items()}
         radians = joint_angles(joints, frames, left=self.layout.left)[0]
         return dict(zip(angle_channels(joints), radians.tolist(), strict=True))
+
+
+def _plain(values: dict[str, Any]) -> dict[str, Any]:
+    """Rounded Python numbers, without those that are missing."""
+    rounded = np.round(list(values.values()), _DECIMALS)
+    is_known = np.isfinite(rounded).all(axis=tuple(range(1, rounded.ndim)))
+    return {
+        name: value for name, value, known in zip(values, rounded.tolist(), is_known, strict=True) if known
+    }
 
 
 def _likeliest_layout(sensors: set[str]) -> str | None:
