@@ -84,6 +84,19 @@ def test_a_glove_that_restarts_is_not_taken_for_repeats():
     assert counts == Counts()
 
 
+@pytest.mark.parametrize("modulus", [16, 100, 128])
+def test_a_counter_may_wrap_anywhere(modulus):
+    lines = ["packet,a,b", *(f"{frame % modulus},{a},{b}" for frame, (a, b) in enumerate(VALUES))]
+    _, values, counts = decoded(lines)
+    assert (values.tolist(), counts) == (VALUES.tolist(), Counts())
+
+
+def test_a_clock_without_a_header_is_known_on_a_bad_link():
+    lost = range(3, FRAMES, 4)
+    lines = lines_with("a clock", damaged(lost, swapped=range(0, FRAMES, 20)))[1:]
+    np.testing.assert_array_equal(decoded(lines)[1], np.delete(VALUES, lost, axis=0))
+
+
 def test_equal_lines_without_a_clock_are_a_still_hand():
     assert len(decoded(["a,b", *["512,300"] * 450])[1]) == 450
 

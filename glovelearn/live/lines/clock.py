@@ -58,7 +58,7 @@ class StreamClock(Generic[Frame]):
         if last is not None and (stamp != last or len(self._sharing) >= _MOST_SHARING):
             step = stamp - last
             if step < -_ODD_STEP * self._step or step == 0:
-                unwrapped = (step + modulus for modulus in counter_moduli(-step))
+                unwrapped = (step + modulus for modulus in counter_moduli(-step) if step)
                 wraps = [forward for forward in unwrapped if 0 < forward <= _ODD_STEP * self._step]
                 step = wraps[0] if wraps else self._step * max(1, len(self._sharing)) + self._pause
             spacing = step / max(1, len(self._sharing))

@@ -77,7 +77,9 @@ class LineDecoder:
             distinct = list(map(list, dict.fromkeys(map(tuple, rows))))
             if self._in_packets and len(distinct) >= least_rows:
                 rows = distinct  # copies would pass for a clock that ticks in bursts
-            wiring = find_wiring(shape, rows, opening[0], self._source, self._options, self._expected)
+            wiring = find_wiring(
+                shape, rows, opening[0], self._source, self._options, self._expected, self._in_packets
+            )
             self._frames = FrameReader(
                 shape, wiring, rows, self._source, self._options.rate_hz, self._in_packets
             )

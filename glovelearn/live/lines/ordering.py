@@ -16,7 +16,7 @@ _WAIT_SECONDS, _WAIT_PACKETS = 0.1, 3
 _GAP_STEPS = 1.5
 _RESTART_STEPS = 100  # further back than this is a glove that started again, not a late packet
 _WRAP_STEPS = 30
-_REMEMBERED_LINES = 1000
+_REMEMBERED = 1000
 
 
 @dataclass(order=True)
@@ -37,7 +37,7 @@ class Reorderer(Generic[Frame]):
         self._packets = 0
         self._held: list[_Held[Frame]] = []
         self._due: list[Frame] = []
-        self._seen: dict[tuple[float, str], None] = {}
+        self._seen: dict[float, set[str]] = {}  # the lines at each recent position
         self._newest: tuple[float, float] | None = None  # its tick, and what unwraps that
         self._released: float | None = None
 
@@ -48,12 +48,18 @@ class Reorderer(Generic[Frame]):
 
     def add(self, tick: float, line: str, frame: Frame) -> None:
         """`tick` is the clock or counter in `line`."""
-        position, is_behind = self._place(tick) if self._sort else (0.0, False)
-        if (position, line) in self._seen and not self._pace.has_bursts:
-            self.repeated += 1
-            return
-        self._seen[position, line] = None
-        if len(self._seen) > _REMEMBERED_LINES:
+        position, is_behind = self._place(tick) if self._sort else (tick, False)
+        if position in self._seen and not self._pace.has_bursts:
+            if line in self._seen[position]:
+                self.repeated += 1
+                return
+            if is_behind:  # another frame under an old number: the count has started again
+                self.start_again()
+                position, is_behind = self._place(tick)
+        lines = self._seen.setdefault(position, set())
+        if len(lines) < _REMEMBERED:  # a clock may have stopped
+            lines.add(line)
+        if len(self._seen) > _REMEMBERED:
             del self._seen[next(iter(self._seen))]
         self.reordered += is_behind
         if not self._sort:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_JITTER = 0.25  # of a step; more could not be told from a lost frame
+JITTER = 0.25  # of a step; more could not be told from a lost frame
 _STEADY_SHARE = 0.9
 _LEAST_STEPS = 5
 
@@ -30,7 +30,7 @@ def find_pace(ticks: Sequence[float] | np.ndarray) -> Pace | None:
     multiples = steps / np.percentile(steps, 25, method="lower")
     single = float(steps[np.rint(multiples) == 1].mean())
     multiples = steps / single
-    is_whole = (np.abs(multiples - np.rint(multiples)) <= _JITTER) & (multiples > _JITTER)
+    is_whole = (np.abs(multiples - np.rint(multiples)) <= JITTER) & (multiples > JITTER)
     has_bursts = len(steps) + 1 < _STEADY_SHARE * len(values)
     is_steady = bool(is_whole.mean() >= _STEADY_SHARE) and not has_bursts
     return Pace(single if is_steady else float(np.median(steps)), is_steady, has_bursts)

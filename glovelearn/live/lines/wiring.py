@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from glovelearn.core.errors import GloveError, listing, warn
 from glovelearn.core.recording import Channel, Recording, unnamed_channels
+from glovelearn.live.lines.pace import JITTER, find_pace
 from glovelearn.live.lines.shape import LineShape
 from glovelearn.readers.clock import Clock
 from glovelearn.readers.folders import natural_key
@@ -22,7 +23,7 @@ from glovelearn.readers.tables.text_table import tab_separated, text_table
 from glovelearn.readers.unnamed import with_names
 
 _CLOCK_COLUMNS = {"chunk_log": -3, "shimmer": 0}  # of the formats that name bare columns themselves
-_COUNTING_SHARE = 0.4  # of a packet counter's steps are one, even on a bad link
+_COUNTING_SHARE = 0.4  # of a clock's or counter's steps are single ones, even on a bad link
 _RISING_SHARE = 0.9
 _OVERTAKEN_LINES = 5
 
@@ -51,8 +52,12 @@ def find_wiring(
     source: str,
     options: ReadOptions,
     expected: Sequence[Channel] = (),
+    in_packets: bool = False,
 ) -> Wiring:
-    """From the opening `rows`. `title` is the stream's first line, and `expected` are a model's channels."""
+    """From the opening `rows`. `title` is the stream's first line, and `expected` are a model's channels.
+
+    `in_packets` says that some rows may be lost or out of order.
+    """
     title = f"{title}\n" if title.startswith("#") and title not in shape.header_lines else ""
     if is_own(title):  # which states its own layout
         options = options.model_copy(update=dict.fromkeys(("columns", "time_column", "time_unit")))
@@ -67,7 +72,9 @@ def find_wiring(
     if table.bare and options.format in _CLOCK_COLUMNS:
         roles = {"time": _CLOCK_COLUMNS[options.format] % shape.width}
     else:
-        header, options = _named(table, options, expected) if table.bare else (table.names, options)
+        header = table.names
+        if table.bare:
+            header, options = _named(_as_if_unharmed(table) if in_packets else table, options, expected)
         roles = find_roles(header, options)[0]
     time_column, sensor_column = roles.get("time"), roles.get("sensor")
     sensors = [""] if sensor_column is None else _usual_ids(rows, sensor_column)
@@ -117,11 +124,29 @@ def find_wiring(
 def _counter_column(table: Table, used: set[int | None]) -> int | None:
     """A column that means nothing else and counts in ones."""
     for column in range(len(table.names)):
-        if column not in used and not table.is_text(column):
-            steps = np.diff(table.columns[column])
-            if len(steps) and np.mean(steps == 1) >= _COUNTING_SHARE:
-                return column
+        if column not in used and not table.is_text(column) and _even_step(table.columns[column]) == 1:
+            return column
     return None
+
+
+def _even_step(values: np.ndarray) -> float | None:
+    """The step of a column that rises as only a clock or a counter does, even if a bad link has harmed it."""
+    pace = find_pace(values)
+    if pace is None or not _rises(values):
+        return None
+    is_single = np.abs(np.diff(values) / pace.step - 1) <= JITTER
+    return pace.step if is_single.mean() >= _COUNTING_SHARE else None
+
+
+def _as_if_unharmed(table: Table) -> Table:
+    """With such columns evened out, so that the file reader knows them for what they are."""
+    columns = list(table.columns)
+    for column, values in enumerate(columns):
+        if not table.is_text(column) and (step := _even_step(values)):
+            columns[column] = values[0] + (round(step) if (values % 1 == 0).all() else step) * np.arange(
+                len(values)
+            )
+    return replace(table, columns=columns)
 
 
 def _named(table: Table, options: ReadOptions, expected: Sequence[Channel]) -> tuple[list[str], ReadOptions]:

@@ -4,7 +4,8 @@ import queue
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,8 @@ from glovelearn.signals.clock import GAP_SECONDS
 _SETTLING_SECONDS = 0.3  # the first chunk of a source is late, as its format had to be found
 _CLEARLY_FASTER = 1.2  # so that of two like gloves the first always sets the pace
 _CLOSING_SECONDS = 3.0
+
+Arrival = tuple[Part, Recording | None, float]  # a chunk, or None at the end, and when it came
 
 
 def settings_of_part(settings: SourceSettings, name: str) -> SourceSettings:
@@ -74,36 +77,48 @@ class Merged(Source):
         return "\n".join(source.summary() for source in self.sources)
 
     def _chunks(self) -> Iterator[Recording]:
-        arrivals: queue.SimpleQueue[tuple[Part, Recording | Exception | None, float]] = queue.SimpleQueue()
+        with closing(self._as_they_come() if self.is_live else self._in_step()) as arrivals:
+            yield from self._merged(self._updates(arrivals))
+
+    def _as_they_come(self) -> Generator[Arrival, None, None]:
+        waiting: queue.SimpleQueue[Arrival | Exception] = queue.SimpleQueue()
 
         def receive(part: Part) -> None:
             try:
                 for chunk in with_clock(part.source):
-                    arrivals.put((part, chunk, time.monotonic()))
-                arrivals.put((part, None, 0.0))
+                    waiting.put((part, chunk, time.monotonic()))
+                waiting.put((part, None, 0.0))
             except Exception as error:  # raised again in the consumer's thread
-                arrivals.put((part, error, 0.0))
+                waiting.put(error)
 
         threads = [threading.Thread(target=receive, args=(part,), daemon=True) for part in self._parts]
         for thread in threads:
             thread.start()
         try:
-            yield from self._merged(self._updates(arrivals))
+            while not self.stopped and not all(part.has_ended for part in self._parts):
+                try:
+                    arrival = waiting.get(timeout=TICK_SECONDS)
+                except queue.Empty:
+                    continue
+                if isinstance(arrival, Exception):
+                    raise arrival
+                yield arrival
         finally:
             for source in self.sources:
                 source.stop()
             for thread in threads:
                 thread.join(_CLOSING_SECONDS)
 
-    def _updates(self, arrivals: queue.SimpleQueue) -> Iterator[None]:
+    def _in_step(self) -> Generator[Arrival, None, None]:
+        """Files are read in turn, always the one that is furthest behind."""
+        chunks = {part: with_clock(part.source) for part in self._parts}
+        while not self.stopped and (going := [part for part in self._parts if not part.has_ended]):
+            part = min(going, key=lambda part: part.span[1] if part.frames else -np.inf)
+            yield part, next(chunks[part], None), 0.0
+
+    def _updates(self, arrivals: Iterator[Arrival]) -> Iterator[None]:
         """Hands each chunk to its part, and yields when that is done."""
-        while not self.stopped and not all(part.has_ended for part in self._parts):
-            try:
-                part, chunk, arrival = arrivals.get(timeout=TICK_SECONDS)
-            except queue.Empty:
-                continue
-            if isinstance(chunk, Exception):
-                raise chunk
+        for part, chunk, arrival in arrivals:
             if chunk is None:
                 part.has_ended = True
             else:

@@ -23,10 +23,12 @@ class Part:
         self.frames: Recording | None = None
         self.has_ended = False
         self._delays: deque[tuple[float, float]] = deque()
-        self._reconnections = 0
+        self._reconnections, self._first_time = 0, 0.0
 
     def add(self, chunk: Recording, arrival: float) -> None:
-        if self.frames is not None:
+        if self.frames is None:
+            self._first_time = float(chunk.times[0])
+        else:
             is_kept = self.frames.times > chunk.times[-1] - (_KEPT_SECONDS if self.source.is_live else np.inf)
             times = np.concatenate([self.frames.times[is_kept], chunk.times])
             chunk = chunk.with_frames(times, np.concatenate([self.frames.values[is_kept], chunk.values]))
@@ -47,7 +49,7 @@ class Part:
     @property
     def offset(self) -> float:
         """From its clock to the computer's, by the frame that travelled fastest. Files start together."""
-        return self._delays[0][1] if self.source.is_live else 0.0
+        return self._delays[0][1] if self.source.is_live else -self._first_time
 
     @property
     def span(self) -> tuple[float, float]:
