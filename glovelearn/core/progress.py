@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+Listener = Callable[[str, float], None]
+
 _display: Any = None
-_lock = threading.Lock()
+_listener: Listener | None = None
+_lock, _outermost = threading.Lock(), threading.Lock()
 
 
 def show_progress(shown: bool = True) -> None:
@@ -20,9 +23,39 @@ def show_progress(shown: bool = True) -> None:
     _display = Progress(console=console, transient=True, redirect_stdout=False) if visible else None
 
 
+def report_progress(listener: Listener | None) -> None:
+    """In place of drawing bars, tell `listener` the outermost one's title and the share that is done."""
+    global _listener
+    _listener = listener
+
+
+@contextmanager
+def _reported(listener: Listener, title: str, total: float) -> Iterator[Callable[[float], None]]:
+    done = 0.0
+
+    def advance(amount: float) -> None:
+        nonlocal done
+        with _lock:
+            done += amount
+            listener(title, min(done / total, 1.0) if total else 1.0)
+
+    if not _outermost.acquire(blocking=False):
+        yield lambda amount: None
+        return
+    try:
+        advance(0)
+        yield advance
+    finally:
+        _outermost.release()
+
+
 @contextmanager
 def progress(title: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yield a function that advances the bar by an amount. Bars nest, and threads may advance them."""
+    if _listener is not None:
+        with _reported(_listener, title, total) as advance:
+            yield advance
+        return
     display = _display
     if display is None:
         yield lambda amount: None

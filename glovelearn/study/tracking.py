@@ -14,6 +14,7 @@ from urllib.request import url2pathname
 from glovelearn import __version__
 from glovelearn.core.errors import warn
 from glovelearn.core.files import safe_name
+from glovelearn.core.progress import progress
 from glovelearn.pipeline.building import step_parts
 from glovelearn.study.config import Config
 
@@ -47,10 +48,11 @@ def track(config: Config, metrics: dict[str, Any], artifacts: Sequence[Path] = (
     if not config.tracking.enabled:
         return None
     try:
-        tracker = Tracker(config)
-        run_id = tracker.start(config.name, result_tags(metrics))
-        tracker.log(run_id, metrics, config_parameters(config))
-        tracker.end(run_id, artifacts)
+        with progress("Tracking in MLflow", 1):
+            tracker = Tracker(config)
+            run_id = tracker.start(config.name, result_tags(metrics))
+            tracker.log(run_id, metrics, config_parameters(config))
+            tracker.end(run_id, artifacts)
     except Exception as error:  # MLflow passes on whatever its database or HTTP client raises.
         warn_of_failure(error)
         return None

@@ -1,0 +1,85 @@
+"""Trying a model at a station, and correcting it."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from glovelearn.core.errors import GloveError, warn
+from glovelearn.live.outputs.opening import open_outputs
+from glovelearn.pipeline.model_file import load_model, save_model
+from glovelearn.pipeline.personalising import adapt
+from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.streaming import Event, StreamingRecogniser
+from glovelearn.project.folder import Project
+from glovelearn.project.marks import with_margins
+from glovelearn.project.monitor import KEPT_SECONDS, Monitor
+from glovelearn.project.station import Activity, Lease
+from glovelearn.project.takes import free_paths, save_take
+from glovelearn.readers.options import DataOptions
+from glovelearn.readers.tags import checked_tag
+from glovelearn.streams.scoring import Interval
+
+_KEPT_EVENTS = 50
+
+
+class Trial(Activity):
+    """Recognises gestures with the model file `path`, as `live` does, and sends them to the outputs `send`.
+
+    `sensitivity` is that of `StreamingRecogniser`, and may be set at any time.
+    """
+
+    model: Recogniser
+
+    def __init__(self, path: Path, subject: str, sensitivity: float = 0.5, send: Sequence[str] = ()) -> None:
+        self.path, self.model = path, load_model(path)
+        self.subject, self.sensitivity = checked_tag(subject, "wearer"), sensitivity
+        self.events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
+        self.scores: dict[str, float] = {}
+        self.corrections: list[Interval] = []
+        self._monitor, self._send = Monitor(), send
+
+    @property
+    def gestures(self) -> list[str]:
+        return [label for label in map(str, self.model.classes_) if label != self.model.background]
+
+    def run(self, source: Lease) -> None:
+        self._monitor = source.monitor
+        with open_outputs(self._send, self.model) as outputs:
+            for event in self._recognised(source):
+                outputs.send(event.as_dict(source.name))
+                self.events.append(event)
+
+    def _recognised(self, source: Lease) -> Iterator[Event]:
+        stream = StreamingRecogniser(self.model)
+        for chunk in source:
+            if self.model.simulated_ and not chunk.simulated:
+                warn("this model was trained on simulated data; do not expect it to know a real glove.")
+            if stream.recogniser is not self.model:
+                yield from stream.flush()
+                stream = StreamingRecogniser(self.model)
+            yield from stream.push(chunk)
+        yield from stream.flush()
+
+    def correct(self, project: Project, data: DataOptions, mark: Interval) -> Path:
+        """Save the frames of `mark`, on the events' clock, as a take, and go on with a model adapted to it.
+
+        That model is saved beside the one before, which stays as it is. Returns the take's path.
+        """
+        recent, label = self._monitor.recent(), checked_tag(mark.label, "gesture")
+        if recent is None or ((recent.times >= mark.start) & (recent.times < mark.end)).sum() < 2:
+            raise GloveError(f"those frames are not among the last {KEPT_SECONDS:g} s.", fix="Make it again.")
+        if any(item.start < mark.end and mark.start < item.end for item in self.corrections):
+            raise GloveError("that gesture is saved already.", fix="Relabel its take, and train again.")
+        others = [Interval(event.start, event.end) for event in self.events.copy()]
+        take = with_margins(recent, mark, others, self.model.kind)
+        path = next(free_paths(project, data, self.subject, label))
+        save_take(take, path, data)
+        self.corrections.append(mark._replace(label=label))
+        try:
+            adapted = adapt(self.model, [take], [label])
+        except GloveError as error:
+            raise GloveError(f"the take is saved, but {error.cause}", fix="Train again to use it.") from error
+        model_path = project.unused(f"{project.name_of(self.path.parent)}/adapted-{{}}.glove")
+        save_model(adapted, model_path)
+        self.path, self.model = model_path, adapted
+        return path
