@@ -8,6 +8,7 @@ import pytest
 
 from glovelearn import GloveError, Recogniser, load_model, read, save_model
 from glovelearn.core import plugins
+from glovelearn.export.mlflow_model import _requirements
 from glovelearn.outputs import open_outputs
 from glovelearn.pipeline import names
 from glovelearn.pipeline.building import build_model, build_step
@@ -140,6 +141,7 @@ def test_a_step_and_a_model_are_trained_saved_and_used_by_name(cli, small_study,
     assert json.loads(cli("predict", "out", "recordings/a/tap/0.csv", "--json").stdout)[0]["label"] == "tap"
     assert cli("adapt", "out/model.glove", "recordings/a", "--out", "mine.glove").exit_code == 0
     assert cli("export", "out/model.glove", "--format", "c", "--out", "c").exit_code == 2
+    assert "lab-methods==1.0" in _requirements(load_model("out"))
 
     (package / "entry_points.txt").unlink()
     forget_plugins()

@@ -20,6 +20,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.export.checking import Answers, python_answers
 from glovelearn.pipeline.model_file import load_model, save_model
 from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.state import packages_used
 
 # Run in a new process, so that the folder's own copy of the package answers.
 _CHECK = """
@@ -93,7 +94,7 @@ def save_mlflow_model(recogniser: Recogniser, folder: Path, example: Recording) 
             code_paths=list(glovelearn.__path__),
             signature=signature,
             input_example=served.request([example]),
-            pip_requirements=_requirements(),
+            pip_requirements=_requirements(recogniser),
             metadata={key: described[key] for key in ("classes", "channels", "rate_hz", "simulated")},
         )
 
@@ -125,7 +126,8 @@ def _mlflow() -> Any:
     return import_mlflow()
 
 
-def _requirements() -> list[str]:
+def _requirements(recogniser: Recogniser) -> list[str]:
     """Our dependencies as installed. The package itself travels as source, so no index need have it."""
     names = [re.split(r"[^\w.-]", line)[0] for line in requires("glovelearn") or () if "extra ==" not in line]
+    names += packages_used(recogniser)
     return [f"{name}=={version(name).split('+')[0]}" for name in names]

@@ -74,6 +74,13 @@ def _encoded_estimator(estimator: Any, arrays: list[np.ndarray], plugins: list[s
     return [name, *(encode(fields, arrays, plugins) for fields in parts)]
 
 
+def packages_used(estimator: Any) -> list[str]:
+    """The other packages that must be installed wherever the stored `estimator` is opened."""
+    plugins: list[str] = []
+    encode(estimator, [], plugins)
+    return sorted({name.partition(":")[0] for name in plugins})
+
+
 @dataclass(frozen=True)
 class Decoder:
     """Undoes `encode` for one file."""
