@@ -69,6 +69,12 @@ DIALECTS = {
     "missing values": (lines_of("{},{},{}", "t,a,b", [*ROWS[:9], [7180, "nan", 1], *ROWS[10:]]), {}),
     "time of day": (["time,a", *(f"10:00:{t / 1000:06.3f},{x}" for t, x, _, _ in ROWS)], {}),
     "a counter that wraps": (["ms,a", *(f"{(t + 50_000) % 2**16},{x}" for t, x, _, _ in ROWS)], {}),
+    "seconds and their fraction": (
+        ["sec,nsec,a", *(f"{1_700_000_000 + t // 1000},{t % 1000 * 10**6},{x}" for t, x, _, _ in ROWS)],
+        {},
+    ),
+    "the same with no header": ([f"{1_700_000_000 + t // 1000},{t % 1000},{x}" for t, x, _, _ in ROWS], {}),
+    "a Shimmer's ticks": (["ticks,a", *(f"{640 * t // 20},{x}" for t, x, _, _ in ROWS)], {"rate_hz": 51.2}),
     "stamps in bursts": (["ms,a", *(f"{t // 100 * 100},{x}" for t, x, _, _ in ROWS)], {}),
     "sensors taking turns": (["ms,sensor,ax,ay", *TAKING_TURNS], {"units": {"acc": "g"}}),
 }

@@ -1,6 +1,7 @@
 """Lines of a known shape as frames on one clock."""
 
 import math
+import operator
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,13 +45,13 @@ class FrameReader:
         if wiring.time_column is not None:
             sensor = wiring.sensor_column
             one_sensor = [row for row in rows if sensor is None or row[sensor].strip() == wiring.sensors[0]]
-            stamps = [row[wiring.time_column] for row in one_sensor]
-            pace = find_pace(list(map(self._stamp, stamps)))
+            stamps = list(map(self._stamp, one_sensor))
+            pace = find_pace(stamps)
             period = wiring.period
             if pace and pace.is_steady:
                 period = pace.step * tick
                 self._loss = LossCounter(period)
-            repeats = any(map(str.__eq__, stamps, stamps[1:]))
+            repeats = any(map(operator.eq, stamps, stamps[1:]))
             self._clock = StreamClock(tick, period, from_zero=not wiring.own_file, repeats=repeats)
         if wiring.counter_column is not None and wiring.sensor_column is None:
             pace = Pace(1.0, is_steady=True, has_bursts=False)
@@ -123,8 +124,7 @@ class FrameReader:
 
     def _packet(self, cells: list[str]) -> float:
         assert self._wiring.counter_column is not None
-        number = parse_number(cells[self._wiring.counter_column], self._shape.decimal, grouped=False)
-        return math.nan if number is None else number
+        return self._number(cells[self._wiring.counter_column])
 
     def _counted(self, sound: list[tuple[list[str], Row]], last: bool) -> list[tuple[float, None]]:
         """The packet counter, mended as a clock is."""
@@ -133,7 +133,7 @@ class FrameReader:
         return counted + (self._counter.flush() if last else [])
 
     def _numbers(self, cells: list[str]) -> Row | None:
-        decimal, wiring = self._shape.decimal, self._wiring
+        decimal = self._shape.decimal
         used = [cells[column] for column in self._used]
         values = np.full(len(cells), np.nan)
         try:
@@ -145,14 +145,26 @@ class FrameReader:
             if None in numbers:
                 return None
             values[self._used] = numbers
-        stamp = 0.0 if wiring.time_column is None else self._stamp(cells[wiring.time_column])
+        stamp = self._stamp(cells)
         is_sound = math.isfinite(stamp) and np.isfinite(values).any() and not np.isinf(values).any()
         return (stamp, values) if is_sound else None
 
-    def _stamp(self, cell: str) -> float:
-        if self._wiring.seconds_per_tick is not None:
-            number = parse_number(cell, self._shape.decimal, grouped=False)
-            return math.nan if number is None else number
+    def _number(self, cell: str) -> float:
+        number = parse_number(cell, self._shape.decimal, grouped=False)
+        return math.nan if number is None else number
+
+    def _stamp(self, cells: list[str]) -> float:
+        """In the clock's ticks; 0 without a clock, and NaN if it is damaged."""
+        wiring = self._wiring
+        if wiring.time_column is None:
+            return 0.0
+        cell = cells[wiring.time_column]
+        if wiring.seconds_per_fraction is not None:
+            return (
+                self._number(cell) + self._number(cells[wiring.time_column + 1]) * wiring.seconds_per_fraction
+            )
+        if wiring.seconds_per_tick is not None:
+            return self._number(cell)
         try:
             seconds = Clock("time", "", np.ones(1), np.zeros(0), None).seconds(np.array([cell]), None)
         except GloveError:

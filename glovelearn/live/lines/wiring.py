@@ -11,6 +11,7 @@ from glovelearn.core.recording import Channel, Recording, unnamed_channels
 from glovelearn.live.lines.pace import JITTER, find_pace
 from glovelearn.live.lines.shape import LineShape
 from glovelearn.readers.clock import Clock
+from glovelearn.readers.counters import with_one_clock
 from glovelearn.readers.folders import natural_key
 from glovelearn.readers.formats.chunk_log import is_chunk_log
 from glovelearn.readers.formats.own import is_own
@@ -43,6 +44,9 @@ class Wiring:
     simulated: bool
     own_file: bool  # whose times stand as they are
     counter_column: int | None  # a packet counter
+    seconds_per_fraction: (
+        float | None
+    )  # of the next column, where the clock is whole seconds and their fraction
 
 
 def find_wiring(
@@ -68,6 +72,7 @@ def find_wiring(
         raise GloveError("a value is missing from the end of every line.", source, "Send a number for each.")
     if table.bare and options.format is None and is_chunk_log(table):
         options = options.model_copy(update={"format": "chunk_log"})
+    table, rows, seconds_per_fraction = _with_one_clock(table, rows, options)
     header: list[str] = []
     if table.bare and options.format in _CLOCK_COLUMNS:
         roles = {"time": _CLOCK_COLUMNS[options.format] % shape.width}
@@ -75,6 +80,9 @@ def find_wiring(
         header = table.names
         if table.bare:
             header, options = _named(_as_if_unharmed(table) if in_packets else table, options, expected)
+        if table.clock is not None:
+            header = ["" if column == table.fraction else name for column, name in enumerate(header)]
+            options = options.model_copy(update={"time_column": header[table.clock], "time_unit": "s"})
         roles = find_roles(header, options)[0]
     time_column, sensor_column = roles.get("time"), roles.get("sensor")
     sensors = [""] if sensor_column is None else _usual_ids(rows, sensor_column)
@@ -99,7 +107,9 @@ def find_wiring(
     tick = None
     if time_column is not None:
         stated_tick = interpret_columns(header, options, source).seconds_per_tick if header else 1e-3
-        time_column, tick = _clock_of(table, time_column, stated_tick, options)
+        time_column, tick = _clock_of(
+            replace(table, names=header or table.names), time_column, stated_tick, options
+        )
     if time_column is not None and not ones.timed:
         raise GloveError(
             "has several time columns.", source, "Send one, or play a file with --source replay:FILE."
@@ -118,7 +128,23 @@ def find_wiring(
         ones.simulated,
         is_own(title),
         _counter_column(table, {*(positions % shape.width).tolist(), *roles.values()} - {unused_clock}),
+        seconds_per_fraction,
     )
+
+
+def _with_one_clock(
+    table: Table, rows: list[list[str]], options: ReadOptions
+) -> tuple[Table, list[list[str]], float | None]:
+    """Where the reader joins whole seconds and their fraction: the joined rows, and the fraction's unit."""
+    joined = with_one_clock(table, options)
+    if joined.clock is None or joined.fraction is None:
+        return table, rows, None
+    column, fractions = joined.clock, table.columns[joined.fraction]
+    added = joined.columns[column] - table.columns[column]
+    unit = float(f"{added.max() / fractions.max():.0e}")  # the sum with a date has rounded it
+    times = joined.columns[column].tolist()
+    rows = [[*row[:column], repr(time), *row[column + 1 :]] for row, time in zip(rows, times, strict=True)]
+    return joined, rows, unit
 
 
 def _counter_column(table: Table, used: set[int | None]) -> int | None:
