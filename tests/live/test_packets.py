@@ -97,6 +97,13 @@ def test_a_clock_without_a_header_is_known_on_a_bad_link():
     np.testing.assert_array_equal(decoded(lines)[1], np.delete(VALUES, lost, axis=0))
 
 
+def test_a_sensor_that_misses_its_turn_is_missing_and_its_frame_is_kept():
+    lines = [f"{20 * frame},{sensor},{frame}" for frame in range(300) for sensor in (1, 2)]
+    _, values, counts = decoded(["ms,sensor,a", *lines[:41], *lines[42:101], lines[100], *lines[101:]])
+    assert np.argwhere(np.isnan(values)).tolist() == [[20, 1]]
+    assert (values[:, 0].tolist(), counts) == (list(range(300)), Counts(repeated=1))
+
+
 def test_equal_lines_without_a_clock_are_a_still_hand():
     assert len(decoded(["a,b", *["512,300"] * 450])[1]) == 450
 

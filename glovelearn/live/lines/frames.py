@@ -38,6 +38,7 @@ class FrameReader:
         self._used = sorted(set((wiring.positions % shape.width).tolist()))
         self._count = self._broken = self._run = 0
         self._round: dict[str, Row] = {}
+        self._has_begun = False  # the first round may have been under way when the link opened
         self._clock: StreamClock[np.ndarray] | None = None
         self._counter: StreamClock[None] | None = None
         self._loss: LossCounter | None = None
@@ -175,10 +176,12 @@ class FrameReader:
         """Sensors that take turns make one frame of each round; one that misses its turn is NaN."""
         sensors, ended = self._wiring.sensors, []
         if self._round and (sensor == sensors[0] or sensor in self._round):
-            ended, self._round = [self._round] if self._count else [], {}
+            ended, self._round = [self._round] if self._has_begun else [], {}
+            self._has_begun = True
         self._round[sensor] = row
         if len(self._round) == len(sensors):
             ended, self._round = [*ended, self._round], {}
+            self._has_begun = True
         absent = (0.0, np.full(self._shape.width, np.nan))
         return [
             (next(iter(heard.values()))[0], np.concatenate([heard.get(name, absent)[1] for name in sensors]))
