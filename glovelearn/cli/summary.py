@@ -14,7 +14,8 @@ def print_run(run: "Run", as_json: bool) -> None:
         print_json({**metrics, "out": run.folder, "mlflow_run_id": run.mlflow_run_id})
         return
     lines = (_event_lines if "events" in metrics else _take_lines)(metrics) | {
-        "training": f"{metrics['fit_seconds']:.2f} s a fold",
+        "training": f"{metrics['fit_seconds']:.2f} s a fold"
+        + " (the cache answered a part of the work)" * metrics.get("cache_answered", False),
         "report": run.folder / "report.html",
         "model": run.recogniser is not None and run.folder / "model.glove",
     }
@@ -45,12 +46,16 @@ def _take_lines(metrics: dict[str, Any]) -> dict[str, Any]:
         low, high = metrics[f"{key}_interval"]
         return f"{metrics[key]:.1%}  (95% interval {low:.1%} to {high:.1%})"
 
-    worst = min(metrics["per_group"].items(), key=lambda item: item[1]["accuracy"])
+    # A sweep of the first release is printed from its stored metrics, which lack `worst_group`.
+    name = min(metrics["per_group"], key=lambda name: metrics["per_group"][name]["accuracy"])
+    name = metrics.get("worst_group", {}).get("name", name)
+    worst = metrics["per_group"][name]
+    kept = f", {worst['right_and_kept']:.1%} right and kept" if "right_and_kept" in worst else ""
     return {
         "accuracy": score("accuracy"),
         "macro F1": score("macro_f1"),
         f"worst {metrics['group']}": len(metrics["per_group"]) > 1
-        and f"{worst[0]}, {worst[1]['accuracy']:.1%}",
+        and f"{name}, {worst['accuracy']:.1%} right{kept}",
         "most confused": ", ".join(f"{a} as {b} ({count})" for a, b, count, _ in most_confused(metrics, 3)),
         "rejection": _rejection(metrics["rejection"]),
     }

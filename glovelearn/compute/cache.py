@@ -22,8 +22,8 @@ from glovelearn.compute.cache_folder import CacheFolder
 from glovelearn.core.errors import held_warnings, warn
 
 MEMORY_BYTES = 1e9
-# A result goes to disk only if computing it took about ten times as long as writing it will.
-LEAST_SECONDS, SECONDS_PER_BYTE = 0.01, 1e-8
+# A result goes to disk only if computing it took about ten times as long as writing and hashing it will.
+LEAST_SECONDS, SECONDS_PER_BYTE = 0.01, 3e-8
 _JOINED_AT_ONCE = 64
 # The code that a cached result can depend on.
 COMPUTING_FOLDERS = (
@@ -52,7 +52,6 @@ ARRAY = Packing(lambda array: array.nbytes, lambda array: (None, [array]), lambd
 
 class _Entry(NamedTuple):
     value: Any
-    seconds: float
     warnings: list[str]
 
 
@@ -90,12 +89,12 @@ class Scope:
     memory: Memory | None
 
 
-class _Clock(threading.local):
-    ahead = 0.0
+class _Hits(threading.local):
+    count = 0
 
 
 _scope: ContextVar[Scope | None] = ContextVar("cache", default=None)
-_clock = _Clock()
+_hits = _Hits()
 
 
 @contextmanager
@@ -118,18 +117,17 @@ def active_memory() -> Memory | None:
     return scope.memory if scope else None
 
 
-def clock() -> float:
-    """Seconds as they would have passed without the cache. Reported times are read from this."""
-    return time.perf_counter() + _clock.ahead
+def hit_count() -> int:
+    """How often this thread got a result without computing it. If it rose, a time lacks that work."""
+    return _hits.count
 
 
-def set_clock(seconds: float) -> None:
-    _clock.ahead = seconds - time.perf_counter()
+def count_hit() -> None:
+    _hits.count += 1
 
 
 def content_key(parts: Iterable[Any]) -> str:
     """A hash of arrays and of values with a full `repr`, and of the code that will work on them."""
-    start = clock()
     digest = hashlib.sha256(_code_digest())
     for part in parts:
         if isinstance(part, np.ndarray) and part.dtype != object:
@@ -137,7 +135,6 @@ def content_key(parts: Iterable[Any]) -> str:
             digest.update(part.ravel().view(np.uint8).data)
         else:
             digest.update(ascii(part.tolist() if isinstance(part, np.ndarray) else part).encode() + b"\0")
-    set_clock(start)
     return digest.hexdigest()[:32]
 
 
@@ -148,43 +145,33 @@ def joined(arrays: Sequence[Any]) -> Iterator[np.ndarray]:
         yield np.concatenate(arrays[start : start + _JOINED_AT_ONCE])
 
 
-def cached(key: str, compute: Callable[[], Any], warm_up: Callable[[], Any], packing: Packing = ARRAY) -> Any:
-    """`compute()`, or what it gave before under `key`, with the warnings and the time of that first call.
+def cached(key: str, compute: Callable[[], Any], packing: Packing = ARRAY) -> Any:
+    """`compute()`, or what it gave before under `key`, with the warnings of that first call.
 
-    `warm_up` does the same on little data, which keeps compiling out of that time.
     The value may be handed out again, so do not change it.
     """
-    scope, start = _scope.get() or Scope(None, None), clock()
-    entry = scope.memory.get(key) if scope.memory else None
+    scope = _scope.get() or Scope(None, None)
+    entry = (scope.memory and scope.memory.get(key)) or _loaded(scope.folder, key, packing)
     if entry is None:
-        entry = _loaded(scope.folder, key, packing)
-        if entry is None:
-            entry = _computed(compute, warm_up)
-            _store(scope.folder, key, entry, packing)
-        if scope.memory:
-            scope.memory.put(key, entry, packing.size(entry.value))
-    set_clock(start + entry.seconds)
+        start = time.perf_counter()
+        with held_warnings() as warnings:
+            entry = _Entry(compute(), warnings)
+        _store(scope.folder, key, entry, packing, time.perf_counter() - start)
+    else:
+        count_hit()
+    if scope.memory:
+        scope.memory.put(key, entry, packing.size(entry.value))
     for message in entry.warnings:
         warn(message)
     return entry.value
 
 
-def cached_matrix(
-    inputs: Iterable[Any], compute: Callable[[], np.ndarray], warm_up: Callable[[], Any] = lambda: None
-) -> np.ndarray:
+def cached_matrix(inputs: Iterable[Any], compute: Callable[[], np.ndarray]) -> np.ndarray:
     """As `cached`, by the content of `inputs`, for a matrix that the caller may change."""
     if not is_caching():
         return compute()
-    matrix = cached(content_key(inputs), compute, warm_up)
+    matrix = cached(content_key(inputs), compute)
     return matrix.copy() if active_memory() else matrix
-
-
-def _computed(compute: Callable[[], Any], warm_up: Callable[[], Any]) -> _Entry:
-    with held_warnings():
-        warm_up()
-    with held_warnings() as warnings:
-        start = clock()
-        return _Entry(compute(), clock() - start, warnings)
 
 
 def _loaded(folder: CacheFolder | None, key: str, packing: Packing) -> _Entry | None:
@@ -192,15 +179,15 @@ def _loaded(folder: CacheFolder | None, key: str, packing: Packing) -> _Entry | 
     if found is None:
         return None
     notes, arrays = found
-    return _Entry(packing.unpack(notes["value"], arrays), notes["seconds"], notes["warnings"])
+    return _Entry(packing.unpack(notes["value"], arrays), notes["warnings"])
 
 
-def _store(folder: CacheFolder | None, key: str, entry: _Entry, packing: Packing) -> None:
+def _store(folder: CacheFolder | None, key: str, entry: _Entry, packing: Packing, seconds: float) -> None:
     size = packing.size(entry.value)
     # Packing may copy the value, which is too much to ask of a large one.
-    if folder and size <= MEMORY_BYTES and entry.seconds >= LEAST_SECONDS + size * SECONDS_PER_BYTE:
+    if folder and size <= MEMORY_BYTES and seconds >= LEAST_SECONDS + size * SECONDS_PER_BYTE:
         value, arrays = packing.pack(entry.value)
-        folder.store(key, {"value": value, "seconds": entry.seconds, "warnings": entry.warnings}, arrays)
+        folder.store(key, {"value": value, "warnings": entry.warnings}, arrays)
 
 
 @cache

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from glovelearn.models.auto.classifier import AutoClassifier
-from glovelearn.models.auto.views import VIEWS, WARPED_FRAMES, Comparison, kernel_of, usual_distance
+from glovelearn.models.auto.views import VIEWS, Comparison, kernel_of, usual_distance
 from glovelearn.models.base import Inputs
 from glovelearn.models.distances import pairwise
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.kernel_elm import KernelELMClassifier
 from glovelearn.models.low_rank import LandmarkRidge, choose_landmarks
+from glovelearn.models.resolution import USUAL_FRAMES
 from glovelearn.models.search import descend, held_out_loss
 
 # Larger values of C would need double precision, and with it twice the room.
@@ -167,7 +168,7 @@ class NarrowAuto(AutoClassifier):
         view = VIEWS[name]
         if view.distance != "dtw":
             return Rounded.of(references)
-        skipped = view.skipped * self.shape.parts // WARPED_FRAMES
+        skipped = view.skipped * self.shape.parts // USUAL_FRAMES
         return SmallSeries.of(references, self.shape._replace(skipped=skipped, centred=view.centred))
 
     def _distances(self, name: str, samples: np.ndarray) -> np.ndarray:

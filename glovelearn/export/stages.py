@@ -111,7 +111,7 @@ def _operations(name: str, step: Any, width: int, target: str) -> Iterator[Opera
             settings = {"quaternions": step.quaternion_columns_, "eulers": step.euler_columns_}
             yield from _the_short_way(step, (name, width, settings))
         case "tremor":
-            yield name, made, {"columns": step.columns_}
+            yield name, made, _learned(step, "columns", "pairs")
         case "statistics":
             if len(step.columns_) < width:
                 yield "select", len(step.columns_), {"columns": step.columns_}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypedDict, Unpack
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -18,10 +18,13 @@ from glovelearn.core.samples import (
     is_data_frame,
     is_matrix,
     one_column,
+    pick,
 )
 from glovelearn.core.step import in_fitted_order
 from glovelearn.models.confidence import fit_temperature, probabilities
 from glovelearn.models.folds import InnerFolds
+from glovelearn.models.oversampling import oversampled
+from glovelearn.models.weighting import ClassWeight, checked_sample_weights, class_weights
 
 # What a model computes on: a `(samples, features)` matrix, or `(frames, channels)` arrays for DTW.
 Inputs = Any
@@ -40,32 +43,84 @@ class HeldOut(NamedTuple):
     scores: np.ndarray  # (held out, classes)
 
 
-class Classifier(ClassifierMixin, BaseEstimator):
-    """A subclass writes `_check_settings`, `_learn` and `_scores`, and keeps only plain arrays."""
+class Weighting(TypedDict, total=False):
+    # Not a named parameter of `fit`. To scikit-learn, that would promise that a weight of two gives exactly
+    # the model that a repeated sample gives, which is not so once samples are held out for calibration.
+    sample_weight: Any
 
+
+class Classifier(ClassifierMixin, BaseEstimator):
+    """A subclass writes `_check_settings`, `_learn` and `_scores`, and keeps only plain arrays.
+
+    Its setting `class_weight` says how much each class counts. "auto" evens out classes that have under half
+    or over twice the samples of the median class, and gives the rarest synthetic samples (see
+    `oversampling`). "balanced" weights all classes equally, None counts each sample once, and a dict gives a
+    factor for some labels.
+    """
+
+    class_weight: ClassWeight = None
     # Few where each costs a fit, more where a closed form gives them.
     _inner_folds: ClassVar[int] = 5
 
-    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
-        """Learn from a matrix or a list of series. `groups`, usually wearers, are held out whole."""
+    def fit(self, X: Any, y: Any, groups: Any = None, **weighting: Unpack[Weighting]) -> Self:
+        """Learn from a matrix or a list of series.
+
+        Parameters
+        ----------
+        X : array of shape (samples, features), or list of (frames, channels) arrays or recordings
+        y : array of shape (samples,)
+            The labels.
+        groups : array of shape (samples,), optional
+            Usually the wearers. Each is held out whole to choose settings and to calibrate.
+        sample_weight : array of shape (samples,), optional
+            How much each sample counts, by keyword. Zero leaves it out.
+        """
+        if unknown := weighting.keys() - Weighting.__annotations__.keys():
+            raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
         self._check_settings()
         inputs = self._inputs(X, fitting=True)
         labels = self._learn_classes(y, len(inputs))
         groups = one_column(groups)
         if groups is not None and np.shape(groups) != labels.shape:
             raise GloveError(f"{np.size(groups)} groups for {len(labels)} samples.")
+        weights = checked_sample_weights(weighting.get("sample_weight"), len(labels))
+        used = np.flatnonzero(weights)
+        if len(np.unique(labels[used])) < 2:
+            raise GloveError("sample_weight leaves only one class.", fix="Give two or more a weight.")
+        if len(used) < len(labels):
+            inputs, weights = self._some_inputs(inputs, used), weights[used]
+            labels = self._learn_classes(self.classes_[labels[used]], len(used))
         self.check_size(len(labels))
         self._warn_if_nothing_to_warp(inputs)
-        folds = InnerFolds.of(labels, None if groups is None else np.asarray(groups, str), self._inner_folds)
+
+        wearers = None if groups is None else np.asarray(groups, str)[used]
+        folds = InnerFolds.of(labels, wearers, self._inner_folds)
+        scores = self._learn_weighted(inputs, folds.weighted(weights), wearers)
         rows = np.flatnonzero(folds.held_out)
-        self._held_out = HeldOut(rows, labels[rows], self._learn(inputs, folds)[rows])
+        self._held_out = HeldOut(used[rows], labels[rows], scores[rows])
         # With one sample per class nothing can be held out.
-        scores, labels = (
-            (self._held_out.scores, labels[rows]) if len(rows) else (self._scores(inputs), labels)
-        )
+        scores, labels = (scores[rows], labels[rows]) if len(rows) else (self._scores(inputs), labels)
         self.temperature_ = fit_temperature(scores, labels, evidence=len(rows) or 1)
         self.usual_top_, self.usual_other_ = _usual_scores(scores, labels)
         return self
+
+    def _learn_weighted(self, inputs: Inputs, folds: InnerFolds, wearers: np.ndarray | None) -> np.ndarray:
+        """`_learn`, with the classes' weights on top of the samples' own."""
+        real_count = len(inputs)
+        if self.class_weight == "auto" and not self._takes_kernel:
+            inputs, folds = oversampled(inputs, folds, wearers)
+        factors = class_weights(self.class_weight, self.classes_, np.bincount(folds.labels))
+        return self._learn(inputs, folds.weighted(folds.weights * factors[folds.labels]))[:real_count]
+
+    @property
+    def _takes_kernel(self) -> bool:
+        return bool(self.__sklearn_tags__().input_tags.pairwise)
+
+    def _some_inputs(self, inputs: Inputs, rows: np.ndarray) -> Inputs:
+        if self._takes_kernel:
+            fix = "Leave those samples' rows and columns out of the kernel."
+            raise GloveError("with a precomputed kernel, no sample_weight can be zero.", fix=fix)
+        return pick(inputs, rows)
 
     def class_scores(self, X: Any) -> np.ndarray:
         """Raw scores, `(samples, classes)` in the order of `classes_`; the highest wins."""

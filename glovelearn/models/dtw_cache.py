@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.compute.cache import cached_matrix, clock, joined, set_clock
+from glovelearn.compute.cache import cached_matrix, count_hit, joined
 from glovelearn.compute.cluster import has_cluster
 
 Series = Sequence[Any]  # of (frames, channels) arrays
@@ -38,7 +38,7 @@ class SeriesPool:
 
     def __init__(self, series: Series) -> None:
         self.series = series
-        self._matrices: dict[int | None, tuple[np.ndarray, float]] = {}
+        self._matrices: dict[int | None, np.ndarray] = {}
 
     def rows_of(self, series: Series) -> list[int] | None:
         """Where each of `series` is in the pool; None unless all are."""
@@ -50,12 +50,13 @@ class SeriesPool:
             rows.append(row)
         return rows
 
-    def matrix(self, window: int | None) -> tuple[np.ndarray, float]:
-        """All distances, and the seconds that they take."""
-        if window not in self._matrices:
-            start = clock()
+    def matrix(self, window: int | None) -> np.ndarray:
+        """All distances."""
+        if window in self._matrices:
+            count_hit()
+        else:
             # Only the last is held, as a sweep may try many windows.
-            self._matrices = {window: (_distances(self.series, None, window), clock() - start)}
+            self._matrices = {window: _distances(self.series, None, window)}
         return self._matrices[window]
 
     @cached_property
@@ -89,7 +90,7 @@ def dtw_matrix(X: Series, Y: Series | PreparedSeries | None, window: int | None)
 
 
 def _from_pool(X: Series, Y: Series | None, window: int | None) -> np.ndarray | None:
-    fold, start = _fold.get(), clock()
+    fold = _fold.get()
     if fold is None:
         return None
     pool, drawn = fold
@@ -99,15 +100,10 @@ def _from_pool(X: Series, Y: Series | None, window: int | None) -> np.ndarray | 
     rows = pool.rows_of(X)
     columns = rows if Y is None else rows and pool.rows_of(Y)
     if not rows or not columns:
-        set_clock(start)
         return None
     if window not in drawn:
         drawn[window] = pool.matrix(window)
-    matrix, seconds = drawn[window]
-    part = matrix[np.ix_(rows, columns)]
-    # Both halves of a symmetric matrix come from one computation.
-    set_clock(start + seconds * part.size / matrix.size * (1 if Y is None else 2))
-    return part
+    return drawn[window][np.ix_(rows, columns)]
 
 
 def _name(series: Any) -> int:
@@ -118,17 +114,12 @@ def _name(series: Any) -> int:
 def _distances(X: Series, Y: Series | PreparedSeries | None, window: int | None) -> np.ndarray:
     others = Y.series if isinstance(Y, PreparedSeries) else Y
 
-    def afresh(X: Series, Y: Series | None) -> np.ndarray:
+    def compute() -> np.ndarray:
         from glovelearn.dtw.distances import dtw_distances
 
-        return dtw_distances(X, Y, window=window)
-
-    def compute() -> np.ndarray:
-        return (
-            Y.pack().distances(X)
-            if isinstance(Y, PreparedSeries) and not has_cluster()
-            else afresh(X, others)
-        )
+        if isinstance(Y, PreparedSeries) and not has_cluster():
+            return Y.pack().distances(X)
+        return dtw_distances(X, others, window=window)
 
     parts = chain(["dtw", window], joined(X), ["against"], joined(() if others is None else others))
-    return cached_matrix(parts, compute, lambda: afresh(X[:2], (X if others is None else others)[:4]))
+    return cached_matrix(parts, compute)

@@ -13,6 +13,7 @@ from glovelearn.models.memory import check_memory
 from glovelearn.models.ridge import Spectrum
 from glovelearn.models.search import SEARCH_SAMPLES, descend, held_out_loss
 from glovelearn.models.settings import check_count, check_positive_or_auto, check_seed
+from glovelearn.models.weighting import ClassWeight
 
 _HPELM_NODES = {"sigmoid": "sigm", "tanh": "tanh", "rbf": "rbf_l2"}
 # The spread of a node's input: wide enough to bend, narrow enough not to saturate.
@@ -38,12 +39,14 @@ class ELMClassifier(Classifier):
         C: float | str = "auto",
         random_state: int | None = 0,
         signs: bool = False,
+        class_weight: ClassWeight = "auto",
     ) -> None:
         self.n_hidden = n_hidden
         self.activation = activation
         self.C = C
         self.random_state = random_state
         self.signs = signs
+        self.class_weight = class_weight
 
     def check_size(self, n_samples: int) -> None:
         check_count("n_hidden", self.n_hidden)
@@ -63,13 +66,15 @@ class ELMClassifier(Classifier):
         self._draw_nodes(inputs)
         self.C_ = self._choose_C(inputs, folds) if self.C == "auto" else float(self.C)
         network, targets = self._network(), folds.targets
-        gram, cross = _correlations(network, inputs, targets)
+        gram, cross = self._correlations(network, inputs, targets, folds.weights)
         # A ridge below the matrix's rounding error would not keep it positive definite.
         gram.flat[:: len(gram) + 1] += max(1 / self.C_, 1e-13 * np.trace(gram))
         self.weights_ = np.ascontiguousarray(network.solve_corr(gram, cross))
 
         def score(_: np.ndarray, test: np.ndarray) -> np.ndarray:
-            own_gram, own_cross = _correlations(network, inputs[test], targets[test])
+            own_gram, own_cross = self._correlations(
+                network, inputs[test], targets[test], folds.weights[test]
+            )
             weights = network.solve_corr(gram - own_gram, cross - own_cross)
             return np.concatenate([self._nodes(inputs[rows]) @ weights for rows in batches(test)])
 
@@ -120,6 +125,24 @@ class ELMClassifier(Classifier):
         machine.add_neurons(int(self.n_hidden), kind, sign * self.hidden_weights_, sign * self.hidden_biases_)
         return machine.nnet
 
+    def _correlations(
+        self, network: Any, inputs: np.ndarray, targets: np.ndarray, weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """HᵀWH and HᵀWT, summed batch by batch, so that memory does not grow with the samples."""
+        network.reset()
+        with np.errstate(over="ignore"):
+            for rows in batches(np.flatnonzero(weights == 1)):
+                if len(rows):
+                    network.add_batch(inputs[rows], targets[rows])
+        gram, cross = network.get_corr() if (weights == 1).any() else (0, 0)
+        # hpelm has no weights for single samples.
+        for rows in batches(np.flatnonzero(weights != 1)):
+            if len(rows):
+                nodes = self._nodes(inputs[rows])
+                gram = gram + (nodes.T * weights[rows]) @ nodes
+                cross = cross + (nodes.T * weights[rows]) @ targets[rows]
+        return gram, cross
+
 
 def _seeded_signs(seed: int, inputs: int, nodes: int) -> np.ndarray:
     """`(inputs, nodes)` of ±1, from the bits of a hashed counter, as `gl_seeded_bits` makes them in C."""
@@ -129,12 +152,3 @@ def _seeded_signs(seed: int, inputs: int, nodes: int) -> np.ndarray:
     bits = (bits ^ bits >> 13) * np.uint32(0xC2B2AE35)
     bits = (bits ^ bits >> 16).astype("<u4").view(np.uint8).reshape(nodes, -1)
     return np.ascontiguousarray(2.0 * np.unpackbits(bits, axis=1, count=inputs, bitorder="little").T - 1)
-
-
-def _correlations(network: Any, inputs: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """HᵀH and HᵀT, summed batch by batch, so that memory does not grow with the samples."""
-    network.reset()
-    with np.errstate(over="ignore"):
-        for rows in batches(np.arange(len(inputs))):
-            network.add_batch(inputs[rows], targets[rows])
-    return network.get_corr()

@@ -8,6 +8,7 @@ from glovelearn.core.errors import GloveError
 from glovelearn.models.base import Classifier, scores_by_refitting
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.settings import check_count, check_seed
+from glovelearn.models.weighting import ClassWeight
 
 LEAF = -1
 # Enough for shares that calibrate like the full forest's, at a fraction of the cost.
@@ -23,11 +24,16 @@ class ForestClassifier(Classifier):
     """
 
     def __init__(
-        self, n_estimators: int = 200, max_depth: int | None = None, random_state: int | None = 0
+        self,
+        n_estimators: int = 200,
+        max_depth: int | None = None,
+        random_state: int | None = 0,
+        class_weight: ClassWeight = "auto",
     ) -> None:
         self.n_estimators = n_estimators
         self.max_depth = max_depth
         self.random_state = random_state
+        self.class_weight = class_weight
 
     def _check_settings(self) -> None:
         check_seed(self.random_state)
@@ -36,16 +42,19 @@ class ForestClassifier(Classifier):
             check_count("max_depth", self.max_depth)
 
     def _learn(self, inputs: np.ndarray, folds: InnerFolds) -> np.ndarray:
-        self._keep_trees([tree.tree_ for tree in self._grown(inputs, folds.labels, self.n_estimators)])
+        trees = self._grown(inputs, folds.labels, folds.weights_for_peer(), self.n_estimators)
+        self._keep_trees([tree.tree_ for tree in trees])
 
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
             count = min(self.n_estimators, _MOST_CALIBRATION_TREES)
-            trees = self._grown(inputs[train], folds.labels[train], count)
+            trees = self._grown(inputs[train], folds.labels[train], folds.weights_for_peer(train), count)
             return np.mean([tree.predict_proba(inputs[test]) for tree in trees], axis=0)
 
         return scores_by_refitting(score, folds)
 
-    def _grown(self, inputs: np.ndarray, labels: np.ndarray, count: int) -> list[Any]:
+    def _grown(
+        self, inputs: np.ndarray, labels: np.ndarray, weights: np.ndarray | None, count: int
+    ) -> list[Any]:
         from sklearn.ensemble import RandomForestClassifier
 
         # Threads cost more than they save on small sets.
@@ -53,7 +62,7 @@ class ForestClassifier(Classifier):
         forest = RandomForestClassifier(
             count, max_depth=self.max_depth, random_state=self.random_state, n_jobs=jobs
         )
-        return forest.fit(inputs, labels).estimators_
+        return forest.fit(inputs, labels, weights).estimators_
 
     def _keep_trees(self, trees: list[Any]) -> None:
         sizes = [tree.node_count for tree in trees]

@@ -11,9 +11,13 @@ from glovelearn.models.folds import InnerFolds
 from glovelearn.models.kernels import KernelClassifier, ScoresAt
 from glovelearn.models.low_rank import LandmarkChoice, LandmarkRidge, choose_landmarks
 from glovelearn.models.ridge import Method, Spectrum, solve_ridge
+from glovelearn.models.weighting import ClassWeight
 
 # With fewer samples per landmark than this, the search would favour a kernel that only memorises them.
 _SEARCH_SAMPLES_PER_LANDMARK = 3
+# Scores are 1 on training samples. If they fall below this on held-out wearers, the ranking may still be
+# right, but an unusual wearer would score zero for everything and be rejected.
+_LEAST_HELD_OUT_SCORE = 0.6
 
 
 class KernelELMClassifier(KernelClassifier, LandmarkChoice):
@@ -46,8 +50,9 @@ class KernelELMClassifier(KernelClassifier, LandmarkChoice):
         degree: int = 3,
         coef0: float = 1.0,
         landmarks: int | str = "auto",
+        class_weight: ClassWeight = "auto",
     ) -> None:
-        super().__init__(kernel, C, gamma, window, solve, degree, coef0)
+        super().__init__(kernel, C, gamma, window, solve, degree, coef0, class_weight)
         self.landmarks = landmarks
 
     def check_size(self, n_samples: int) -> None:
@@ -64,6 +69,9 @@ class KernelELMClassifier(KernelClassifier, LandmarkChoice):
     def _C_rungs(self, method: Method) -> np.ndarray:
         # At a smaller C, scores grow with the number of samples, and held-out ones set a wrong threshold.
         return self._C_ladder if method == "rows" else self._C_ladder[self._C_ladder > 0.5]
+
+    def _is_too_narrow(self, held_out_scores: np.ndarray) -> bool:
+        return len(held_out_scores) > 0 and np.median(held_out_scores.max(axis=1)) < _LEAST_HELD_OUT_SCORE
 
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
         count = self._landmark_count(len(inputs))

@@ -1,6 +1,7 @@
 """The kernels, and what the kernel ELM and the SVM share: settings, the search for gamma, prediction."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from glovelearn.models.references import ReferenceClassifier
 from glovelearn.models.ridge import Method, is_semidefinite
 from glovelearn.models.search import SEARCH_SAMPLES, descend, held_out_loss
 from glovelearn.models.settings import check_count, check_positive_or_auto, is_number
+from glovelearn.models.weighting import ClassWeight
 
 # Each kernel is a function of one pairwise matrix that depends on neither gamma nor C.
 KERNEL_METRICS = {
@@ -53,6 +55,7 @@ class KernelClassifier(ReferenceClassifier):
         solve: str = "stable",
         degree: int = 3,
         coef0: float = 1.0,
+        class_weight: ClassWeight = "auto",
     ) -> None:
         self.kernel = kernel
         self.C = C
@@ -61,6 +64,7 @@ class KernelClassifier(ReferenceClassifier):
         self.solve = solve
         self.degree = degree
         self.coef0 = coef0
+        self.class_weight = class_weight
 
     def check_size(self, n_samples: int) -> None:
         fix = "Train on fewer samples." if self.kernel == "precomputed" else self._when_too_large
@@ -164,17 +168,25 @@ class KernelClassifier(ReferenceClassifier):
     ) -> tuple[float, float]:
         """The best gamma and C. `pairs` is square, and sets the scale of both."""
         best_C: dict[float, float] = {}
+        usual_gamma = self._usual_gamma(pairs)
 
         def loss_at(gamma: float) -> float:
             # Neighbouring gammas favour similar values of C, so each walk starts where the nearest ended.
             nearest = min(best_C, key=lambda tried: abs(np.log(tried / gamma)), default=None)
             start = None if nearest is None else best_C[nearest]
             diagonal = self._kernel(pairs.diagonal(), gamma)
-            best_C[gamma], loss = self._best_C(diagonal, solver_at(gamma), folds, method, start)
+            scores_at = cache(solver_at(gamma))
+            best_C[gamma], loss = self._best_C(diagonal, scores_at, folds, method, start)
+            if gamma > usual_gamma and self._is_too_narrow(scores_at(best_C[gamma])[folds.held_out]):
+                return np.inf
             return loss
 
-        gamma, _ = descend(loss_at, self._gammas(pairs), self._usual_gamma(pairs))
+        gamma, _ = descend(loss_at, self._gammas(pairs), usual_gamma)
         return gamma, best_C[gamma]
+
+    def _is_too_narrow(self, held_out_scores: np.ndarray) -> bool:
+        """Whether the kernel hardly reaches from the training wearers to another."""
+        return False
 
     def _best_C(
         self,

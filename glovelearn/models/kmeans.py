@@ -10,6 +10,7 @@ from glovelearn.models.base import Inputs, scores_by_refitting
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.nearest import NearestClassifier
 from glovelearn.models.settings import check_count, check_seed
+from glovelearn.models.weighting import ClassWeight
 
 _MOST_ROUNDS = 100
 # Each barycentre pass aligns every member in tslearn, which costs far more than assigning them.
@@ -34,12 +35,14 @@ class KMeansClassifier(NearestClassifier):
         window: int | None = None,
         n_init: int = 10,
         random_state: int | None = 0,
+        class_weight: ClassWeight = "auto",
     ) -> None:
         self.n_clusters = n_clusters
         self.metric = metric
         self.window = window
         self.n_init = n_init
         self.random_state = random_state
+        self.class_weight = class_weight
 
     def _check_settings(self) -> None:
         check_seed(self.random_state)
@@ -58,7 +61,7 @@ class KMeansClassifier(NearestClassifier):
         distances = self._pairwise(inputs, centres)
         self._learn_scale(distances.min(axis=1))
         cluster = distances.argmin(axis=1)
-        used, names = _named_clusters(cluster, folds.labels)
+        used, names = _named_clusters(cluster, folds.labels, folds.weights)
         self._keep_references(pick(centres, used), names)
         unnamed = np.delete(self.classes_, self.reference_labels_)
         if len(unnamed):
@@ -66,7 +69,7 @@ class KMeansClassifier(NearestClassifier):
 
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
             # Only the names depend on labels, so only they are learned again.
-            used, names = _named_clusters(cluster[train], folds.labels[train])
+            used, names = _named_clusters(cluster[train], folds.labels[train], folds.weights[train])
             return self._closeness(distances[np.ix_(test, used)], names)
 
         return scores_by_refitting(score, folds)
@@ -133,7 +136,10 @@ class KMeansClassifier(NearestClassifier):
         )
 
 
-def _named_clusters(cluster: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The clusters that have members, and the commonest label of each."""
+def _named_clusters(
+    cluster: np.ndarray, labels: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The clusters that have members, and the label of most weight in each."""
     used = np.unique(cluster)
-    return used, np.array([np.bincount(labels[cluster == index]).argmax() for index in used])
+    members = [cluster == index for index in used]
+    return used, np.array([np.bincount(labels[own], weights[own]).argmax() for own in members])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from glovelearn.core.errors import GloveError
+from glovelearn.core.errors import GloveError, warn
 from glovelearn.models.base import Inputs
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.memory import check_memory
@@ -36,6 +36,10 @@ class KNNClassifier(NearestClassifier):
             raise GloveError(
                 f"n_neighbors is {self.n_neighbors}, but there are only {len(inputs)} training samples.",
                 fix="Lower it.",
+            )
+        if np.ptp(folds.weights):
+            warn(
+                "knn counts every sample alike, unless its sample_weight is zero. `kernel_elm` uses weights."
             )
         self._keep_references(inputs, folds.labels)
         distances = self._pairwise(inputs)

@@ -9,6 +9,7 @@ from glovelearn.models.base import Classifier, scores_by_refitting
 from glovelearn.models.folds import InnerFolds
 from glovelearn.models.memory import check_memory
 from glovelearn.models.settings import is_number
+from glovelearn.models.weighting import ClassWeight
 
 
 class LDAClassifier(Classifier):
@@ -17,8 +18,9 @@ class LDAClassifier(Classifier):
     Scores are the log posteriors of the linear discriminants `x @ weights_ + intercepts_`.
     """
 
-    def __init__(self, shrinkage: float | str = "auto") -> None:
+    def __init__(self, shrinkage: float | str = "auto", class_weight: ClassWeight = "auto") -> None:
         self.shrinkage = shrinkage
+        self.class_weight = class_weight
 
     def _check_settings(self) -> None:
         if self.shrinkage != "auto" and not (is_number(self.shrinkage) and 0 <= float(self.shrinkage) <= 1):
@@ -30,30 +32,40 @@ class LDAClassifier(Classifier):
             f"the covariance of {inputs.shape[1]:,} features",
             "Put the step `statistics` or `pca` first.",
         )
-        self.weights_, self.intercepts_ = self._discriminants(inputs, folds.labels)
+        self.weights_, self.intercepts_ = self._discriminants(inputs, folds.labels, folds.weights)
 
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
-            return _log_posteriors(inputs[test], *self._discriminants(inputs[train], folds.labels[train]))
+            discriminants = self._discriminants(inputs[train], folds.labels[train], folds.weights[train])
+            return _log_posteriors(inputs[test], *discriminants)
 
         return scores_by_refitting(score, folds)
 
     def _scores(self, inputs: np.ndarray) -> np.ndarray:
         return _log_posteriors(inputs, self.weights_, self.intercepts_)
 
-    def _discriminants(self, inputs: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _discriminants(
+        self, inputs: np.ndarray, labels: np.ndarray, sample_weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Weights set the classes' priors and means. The covariance is that of the samples as they are."""
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
         centre = inputs.mean(axis=0)  # or the discriminants of raw counts are huge and nearly equal
         inputs = inputs - centre
         _, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
+        members = np.eye(len(counts))[labels]
+        totals = sample_weights @ members
+        means = (members.T * sample_weights) @ inputs / totals[:, None]
         if counts.max() <= 2 or (inputs == inputs[firsts[labels]]).all():
             # There is no spread within classes to estimate a covariance from: the nearest mean wins.
-            means = np.stack([inputs[labels == label].mean(axis=0) for label in range(len(counts))])
             weights, intercepts = means.T, -(means**2).sum(axis=1) / 2
         else:
+            # scikit-learn takes no weights, so each class is moved to its weighted mean.
+            moved = inputs + (means - members.T @ inputs / counts[:, None])[labels]
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Only one sample available")
-                fitted = LinearDiscriminantAnalysis("lsqr", self.shrinkage).fit(inputs, labels)
+                fitted = LinearDiscriminantAnalysis("lsqr", self.shrinkage, totals / totals.sum()).fit(
+                    moved, labels
+                )
             weights, intercepts = fitted.coef_.T, fitted.intercept_
             if len(counts) == 2:  # scikit-learn keeps only the difference of the two
                 weights, intercepts = weights * [-0.5, 0.5], intercepts * [-0.5, 0.5]

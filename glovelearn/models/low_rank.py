@@ -108,8 +108,10 @@ class LandmarkRidge:
                 gram, cross = self._sums[fold] = np.zeros((size, size)), np.zeros((size, targets.shape[1]))
                 for rows in batches(np.flatnonzero(self._fold == fold)):
                     features = self._features(kernel_rows(rows))
-                    gram += features.T @ features
-                    cross += features.T @ targets[rows]
+                    roots = np.sqrt(folds.weights[rows])[:, None]
+                    weighted = roots * features
+                    gram += weighted.T @ weighted
+                    cross += weighted.T @ (roots * targets[rows])
                     self._kept[rows] = features / self._scale
                     advance(len(rows))
         self._gram, self._cross = (np.sum(parts, axis=0) for parts in zip(*self._sums.values(), strict=True))

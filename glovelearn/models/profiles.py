@@ -1,4 +1,4 @@
-"""How far a movement's channels lie and swing from where those of its class usually do."""
+"""Outlier scores of movements: how far their channels' levels and swings are from those of their class."""
 
 from typing import Any, Self
 
@@ -9,23 +9,27 @@ from glovelearn.core.samples import Samples, as_recordings, is_matrix
 from glovelearn.models.base import HeldOut
 from glovelearn.models.folds import InnerFolds
 
-# Fewer wearers show too little of how people differ, and a new one would seem strange.
+# Fewer wearers show too little of how people differ, and a new one would be an outlier.
 _FEWEST_WEARERS = 8
 _MOST_CHANNELS = 256
 _FOLDS = 10
-_SHRINKAGE = 0.2  # of the correlations
-_STILL = 0.1  # swings below this share of a channel's overall spread are all alike
+# Of the correlations within classes.
+_SHRINKAGE = 0.2
+# Swings below this share of a channel's overall spread are all alike.
+_STILL_SHARE = 0.1
+# A sensor's zero may be off by this share of its overall spread, even if no training wearer's was.
+_SENSOR_OFFSET = 0.2
 
 
 class Profiles(BaseEstimator):
-    """A take's profile is each channel's mean and the log of its standard deviation.
+    """A Gaussian for each class, with one shared covariance, over the takes' profiles.
 
-    Its strangeness is the log of its squared Mahalanobis distance to a class's mean profile, over the usual
-    distance of a new wearer's takes, and at least zero.
+    A profile is each channel's mean and the log of its standard deviation. A take's outlier score is the log
+    of its squared Mahalanobis distance to a class over `usual_`, the median for new wearers; at least zero.
     """
 
     @staticmethod
-    def suit(samples: Samples, labels: np.ndarray, groups: Any) -> bool:
+    def are_useful(samples: Samples, labels: np.ndarray, groups: Any) -> bool:
         """Whether these are movements by enough wearers. Groups that hold one class each are takes."""
         if groups is None or is_matrix(samples):
             return False
@@ -37,54 +41,69 @@ class Profiles(BaseEstimator):
     def fit(self, samples: Samples, labels: np.ndarray, groups: Any, held_out: HeldOut) -> Self:
         means, spreads = _moments(samples)
         overall = np.sqrt(means.var(axis=0) + np.square(spreads).mean(axis=0))
-        self.floors_ = _STILL * np.where(overall > 1e-6 * np.abs(means).max(axis=0), overall, 1)
+        varies = overall > 1e-6 * np.abs(means).max(axis=0)
+        self.floors_ = _STILL_SHARE * np.where(varies, overall, 1)
         profiles = self._profiles(means, spreads)
-        guesses = labels.copy()
-        guesses[held_out.rows] = held_out.scores.argmax(axis=1)
-        self.whitening_, self.centres_ = _gaussians(profiles, labels)
-        distances = _distances(profiles, guesses, self.whitening_, self.centres_)
+        offsets = np.concatenate([_SENSOR_OFFSET * overall * varies, np.zeros(len(overall))])
+        self.whitening_, self.centres_ = _gaussians(profiles, labels, offsets)
+
+        # A sample is measured against the class that it is taken for, as a new one will be.
+        winners = labels.copy()
+        winners[held_out.rows] = held_out.scores.argmax(axis=1)
+        distances = _squared_distances(profiles, winners, self.whitening_, self.centres_)
         for train, test in InnerFolds.of(labels, np.asarray(groups, str), _FOLDS):
-            distances[test] = _distances(
-                profiles[test], guesses[test], *_gaussians(profiles[train], labels[train])
-            )
+            gaussians = _gaussians(profiles[train], labels[train], offsets)
+            distances[test] = _squared_distances(profiles[test], winners[test], *gaussians)
         self.usual_ = float(np.median(distances)) or 1.0
-        self._held_out = self._strangeness(distances[held_out.rows])
+        self._held_out = self._scores_of(distances[held_out.rows])
         return self
 
     def held_out(self) -> np.ndarray:
-        """The strangeness of the model's held-out samples, each by profiles learned without its wearer."""
+        """The outlier scores of the model's held-out samples, each by profiles learned without its wearer."""
         return self._held_out
 
-    def strangeness(self, samples: Samples, classes: np.ndarray) -> np.ndarray:
+    def outlier_scores(self, samples: Samples, classes: np.ndarray) -> np.ndarray:
+        """`(samples,)`, each against its own entry of `classes`."""
         profiles = self._profiles(*_moments(samples))
-        return self._strangeness(_distances(profiles, classes, self.whitening_, self.centres_))
+        return self._scores_of(_squared_distances(profiles, classes, self.whitening_, self.centres_))
 
     def _profiles(self, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-        return np.c_[means, np.log(spreads + self.floors_)]
+        return np.column_stack([means, np.log(spreads + self.floors_)])
 
-    def _strangeness(self, distances: np.ndarray) -> np.ndarray:
-        return np.log(np.maximum(distances / self.usual_, 1))
+    def _scores_of(self, squared_distances: np.ndarray) -> np.ndarray:
+        return np.log(np.maximum(squared_distances / self.usual_, 1))
 
 
 def _moments(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-    takes = [take.values for take in as_recordings(samples)]
-    return np.array([take.mean(axis=0) for take in takes]), np.array([take.std(axis=0) for take in takes])
+    """Each take's mean and standard deviation, both `(samples, channels)`."""
+    means, spreads = [], []
+    for take in as_recordings(samples):
+        mean = take.values.sum(axis=0) / len(take)
+        centred = take.values - mean
+        means.append(mean)
+        spreads.append(np.einsum("fc,fc->c", centred, centred) / len(take))
+    return np.array(means), np.sqrt(spreads)
 
 
-def _gaussians(profiles: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A matrix that whitens the spread within classes, and each class's mean profile."""
+def _gaussians(
+    profiles: np.ndarray, labels: np.ndarray, offsets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A matrix that whitens the covariance within classes, and each class's mean profile.
+
+    The covariance is what it would be if every take had also been seen with random `offsets` of these sizes.
+    """
     centres = np.array([profiles[labels == label].mean(axis=0) for label in range(labels.max() + 1)])
     residuals = profiles - centres[labels]
-    spread = residuals.std(axis=0)
+    covariance = residuals.T @ residuals / len(profiles) + np.diag(np.square(offsets))
+    spread = np.sqrt(covariance.diagonal())
     # What is left of a constant channel is rounding, which must not be magnified.
-    scales = np.divide(
-        1, spread, out=np.zeros_like(spread), where=spread > 1e-4 * np.abs(profiles).max(axis=0) + 1e-9
-    )
-    values, axes = np.linalg.eigh((residuals * scales).T @ (residuals * scales) / len(profiles))
+    varies = spread > 1e-4 * np.abs(profiles).max(axis=0) + 1e-9
+    scales = np.divide(1, spread, out=np.zeros_like(spread), where=varies)
+    values, axes = np.linalg.eigh(scales[:, None] * covariance * scales)
     return scales[:, None] * axes / np.sqrt((1 - _SHRINKAGE) * values + _SHRINKAGE), centres
 
 
-def _distances(
+def _squared_distances(
     profiles: np.ndarray, classes: np.ndarray, whitening: np.ndarray, centres: np.ndarray
 ) -> np.ndarray:
     return np.square((profiles - centres[classes]) @ whitening).sum(axis=1)

@@ -1,7 +1,7 @@
-"""Telling the trained gestures from unknown movement, noise and rest."""
+"""Open-set rejection: telling the trained gestures from unknown movement, noise and rest."""
 
 from copy import copy
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -10,24 +10,58 @@ from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import Samples, as_recordings, pick
 from glovelearn.models.base import Classifier
 from glovelearn.models.profiles import Profiles
+from glovelearn.models.weighting import class_weights
 
 # The shares of known gestures for which a threshold is kept, so that reports can show the trade-off.
 KEEP_LEVELS = (0.99, 0.98, 0.95, 0.9, 0.8)
+# How much of a sample's outlier score (see `Profiles`) is taken off its margin.
+OUTLIER_WEIGHT = 0.2
+
 # Where every held-out take is clear, dropping the least clear few would only lose good gestures.
 _HIGHEST_THRESHOLD = 0.6
+# With one sample of each class nothing can be held out, and only the bounds reject.
+_THRESHOLD_WITHOUT_EVIDENCE = -1.0
+# Up to this many samples, a model of four fifths of them may score on another scale than the model of all.
+_SMALL_SET = 200
 # The bounds are for input that is grossly unlike training, where a linear model's scores mean nothing.
 _BOUND_MARGIN = 2.5
-_MOST_SAMPLES_MEASURED = 4000
-STRANGENESS_WEIGHT = 0.2
+_STILLEST_QUANTILE = 0.02
+_MOST_SAMPLES_FOR_BOUNDS = 4000
+
+
+class Amplitudes(NamedTuple):
+    """Three root mean squares of each sample, over its frames and channels."""
+
+    distance: np.ndarray  # from the centre of the training data
+    spread: np.ndarray  # about its own mean
+    step: np.ndarray  # from frame to frame
 
 
 class Rejection(BaseEstimator):
-    """Rejects a sample whose familiarity is below `threshold_`, which a share `keep` of known ones reach.
+    """Rejects a sample whose familiarity is below a threshold that a share `keep` of known gestures reach.
 
-    Scores are scaled so that, on held-out samples, the true class usually has 1 and the others 0. Familiarity
-    is the top score, up to 1, less the length of the vector of the other scores above 0, and less a share of
-    the strangeness where there are `profiles_`. It is minus infinity for a sample far outside the training
-    range, much rougher than any, or much stiller than its class.
+    Scores are scaled so that, on held-out samples, the winning class usually has 1 and the others 0. A
+    sample's margin is its top score, up to 1, less the length of the vector of its other scores above 0. Its
+    familiarity is that margin, less a share of its outlier score where there are `profiles_`. It is minus
+    infinity for a sample far outside the training range, much rougher than any, or much stiller than its
+    class. The threshold is a conformal quantile of the held-out samples' familiarity.
+
+    Parameters
+    ----------
+    keep : float
+        The share of a new wearer's gestures that should get a label, above 0 and up to 1.
+
+    Attributes
+    ----------
+    threshold_ : float
+        The least familiarity that gets a label.
+    thresholds_ : ndarray
+        The same for each of `KEEP_LEVELS`.
+    score_thresholds_ : ndarray
+        For `keep` and then `KEEP_LEVELS`, on the margin alone. An adapted model uses these.
+    most_distance_, most_step_ : float
+    least_spread_ : ndarray of shape (classes,)
+        The bounds on `Amplitudes`, in the units of the model's input.
     """
 
     profiles_: Profiles | None
@@ -42,82 +76,102 @@ class Rejection(BaseEstimator):
         labels = np.searchsorted(model.classes_, np.asarray(y))
         self._learn_bounds(samples, labels)
         self.calibrate(model)
-        if Profiles.suit(samples, labels, groups):
-            self.profiles_ = Profiles().fit(samples, labels, groups, model.held_out())
-            known = self._clarity(model.held_out().scores) - STRANGENESS_WEIGHT * self.profiles_.held_out()
-            self._use(self._thresholds(known))
+        held_out = model.held_out()
+        if len(samples) <= _SMALL_SET:
+            # Whatever the held-out scores say, the model itself must keep its training samples.
+            own_thresholds = self._thresholds(self._margins(model.class_scores(samples)), labels)
+            self.score_thresholds_ = np.minimum(self.score_thresholds_, own_thresholds)
+            self._use(self.score_thresholds_)
+        if Profiles.are_useful(samples, labels, groups):
+            self.profiles_ = Profiles().fit(samples, labels, groups, held_out)
+            familiarity = self._margins(held_out.scores) - OUTLIER_WEIGHT * self.profiles_.held_out()
+            self._use(np.minimum(self._thresholds(familiarity, held_out.labels), self.score_thresholds_))
         return self
 
     def calibrate(self, model: Classifier) -> Self:
         """Go by the scores of a `model` that has just been fitted, with the same bounds and no profiles."""
+        held_out = model.held_out()
         self.usual_top_, self.usual_other_ = model.usual_top_, model.usual_other_
         self.profiles_ = None
-        self.score_thresholds_ = self._thresholds(self._clarity(model.held_out().scores))
+        self.score_thresholds_ = self._thresholds(self._margins(held_out.scores), held_out.labels)
         self._use(self.score_thresholds_)
         return self
 
     def admitting(self, samples: Samples, y: np.ndarray, before: np.ndarray, classes: np.ndarray) -> Self:
-        """A copy whose bounds hold these further takes too, which have made `classes` of those `before`."""
+        """A copy whose bounds also hold `samples`, whose labels `y` made `classes` of those `before`."""
         wider = copy(self)
-        # The wearer's own takes may well be strange, and a new gesture has no profile.
+        # The wearer's own takes may well be outliers, and a new gesture has no profile.
         wider.profiles_ = None
         wider._use(self.score_thresholds_)
-        distance, spread, step = self._traits(samples).T
-        wider.most_distance_ = max(self.most_distance_, float(_BOUND_MARGIN * distance.max()))
-        wider.most_step_ = max(self.most_step_, float(_BOUND_MARGIN * step.max()))
+        amplitudes = self._amplitudes(samples)
+        wider.most_distance_ = max(self.most_distance_, float(_BOUND_MARGIN * amplitudes.distance.max()))
+        wider.most_step_ = max(self.most_step_, float(_BOUND_MARGIN * amplitudes.step.max()))
         wider.least_spread_ = np.full(len(classes), np.inf)
         wider.least_spread_[np.searchsorted(classes, before)] = self.least_spread_
-        np.minimum.at(wider.least_spread_, np.searchsorted(classes, y), spread / _BOUND_MARGIN)
+        np.minimum.at(wider.least_spread_, np.searchsorted(classes, y), amplitudes.spread / _BOUND_MARGIN)
         return wider
 
     def familiarity(self, samples: Samples, scores: np.ndarray) -> np.ndarray:
         """`(samples,)`, from what the model was given and its `class_scores`."""
-        distance, spread, step = self._traits(samples).T
-        plausible = (
-            (distance <= self.most_distance_)
-            & (step <= self.most_step_)
-            & (spread >= self.least_spread_[scores.argmax(axis=1)])
+        winners = scores.argmax(axis=1)
+        amplitudes = self._amplitudes(samples)
+        within_bounds = (
+            (amplitudes.distance <= self.most_distance_)
+            & (amplitudes.step <= self.most_step_)
+            & (amplitudes.spread >= self.least_spread_[winners])
         )
-        strangeness = self.profiles_.strangeness(samples, scores.argmax(axis=1)) if self.profiles_ else 0
-        return np.where(plausible, self._clarity(scores) - STRANGENESS_WEIGHT * strangeness, -np.inf)
+        outlier_scores = self.profiles_.outlier_scores(samples, winners) if self.profiles_ else 0
+        return np.where(within_bounds, self._margins(scores) - OUTLIER_WEIGHT * outlier_scores, -np.inf)
 
-    def _thresholds(self, known: np.ndarray) -> np.ndarray:
-        return np.array([_threshold(known, keep) for keep in (self.keep, *KEEP_LEVELS)])
+    def _margins(self, scores: np.ndarray) -> np.ndarray:
+        scaled = np.sort((scores - self.usual_other_) / (self.usual_top_ - self.usual_other_), axis=1)
+        top, others = scaled[:, -1], scaled[:, :-1]
+        return np.minimum(top, 1) - np.linalg.norm(np.maximum(others, 0), axis=1)
+
+    def _thresholds(self, familiarity: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """For `keep` and each of `KEEP_LEVELS`. A rare class has as much say in them as a common one."""
+        levels = (self.keep, *KEEP_LEVELS)
+        if not len(labels):
+            return np.full(len(levels), _THRESHOLD_WITHOUT_EVIDENCE)
+        classes, class_of, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        weights = class_weights("auto", classes, sizes)[class_of]
+        quantiles = [conformal_quantile(familiarity, weights, keep) for keep in levels]
+        return np.minimum(quantiles, _HIGHEST_THRESHOLD)
 
     def _use(self, thresholds: np.ndarray) -> None:
         self.threshold_, self.thresholds_ = float(thresholds[0]), thresholds[1:]
 
-    def _clarity(self, scores: np.ndarray) -> np.ndarray:
-        scaled = np.sort((scores - self.usual_other_) / (self.usual_top_ - self.usual_other_), axis=1)
-        return np.minimum(scaled[:, -1], 1) - np.linalg.norm(np.maximum(scaled[:, :-1], 0), axis=1)
-
     def _learn_bounds(self, samples: Samples, labels: np.ndarray) -> None:
         by_class = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
-        rows = np.concatenate([own[:: 1 + len(labels) // _MOST_SAMPLES_MEASURED] for own in by_class])
+        rows = np.concatenate([own[:: 1 + len(labels) // _MOST_SAMPLES_FOR_BOUNDS] for own in by_class])
         samples, labels = pick(samples, rows), labels[rows]
         self.centre_ = np.mean([take.values.mean(axis=0) for take in as_recordings(samples)], axis=0)
-        distance, spread, step = self._traits(samples).T
-        self.most_distance_ = float(_BOUND_MARGIN * distance.max())
-        self.most_step_ = float(_BOUND_MARGIN * step.max())
-        stillest = [np.quantile(spread[labels == label], 0.02) for label in range(len(by_class))]
+        amplitudes = self._amplitudes(samples)
+        self.most_distance_ = float(_BOUND_MARGIN * amplitudes.distance.max())
+        self.most_step_ = float(_BOUND_MARGIN * amplitudes.step.max())
+        spreads_by_class = (amplitudes.spread[labels == label] for label in range(len(by_class)))
+        stillest = [np.quantile(spreads, _STILLEST_QUANTILE) for spreads in spreads_by_class]
         self.least_spread_ = np.array(stillest) / _BOUND_MARGIN
 
-    def _traits(self, samples: Samples) -> np.ndarray:
-        """`(samples, 3)` RMS distances: from `centre_`, from the own mean, and from frame to frame."""
-        traits = []
+    def _amplitudes(self, samples: Samples) -> Amplitudes:
+        mean_squares = []
         for take in as_recordings(samples):
             values = take.values
             parts = values - self.centre_, values - values.mean(axis=0), values[1:] - values[:-1]
-            traits.append([np.vdot(part, part) / values.size for part in parts])
-        return np.sqrt(traits)
+            mean_squares.append([np.vdot(part, part) / values.size for part in parts])
+        return Amplitudes(*np.sqrt(mean_squares).T)
 
 
-def _threshold(known: np.ndarray, keep: float) -> float:
-    if not len(known):  # one sample per class: only the bounds reject
-        return -1.0
-    # The rank at which a further sample has at least the chance `keep` of passing, however few there are.
-    rank = int((1 - keep) * (len(known) + 1) + 1e-9) - 1
-    ordered = np.sort(known)
+def conformal_quantile(values: np.ndarray, weights: np.ndarray, keep: float) -> float:
+    """The level that one more value like `values` reaches with a chance of at least `keep`."""
+    order = np.argsort(values, kind="stable")
+    ordered = values[order]
+    # The new value counts as one more of average weight.
+    shares = np.cumsum(weights[order]) / (weights.sum() + weights.mean())
+    rank = np.searchsorted(shares, 1 - keep + 1e-12, side="right") - 1
+    if rank >= 0:
+        return float(ordered[rank])
+    if (1 - keep) * (len(values) + 1) >= 1:  # the least value is only a heavy one
+        return float(ordered[0])
     # Too few for any rank to promise that: go as far below the least as the median is above it.
-    threshold = ordered[rank] if rank >= 0 else 2 * ordered[0] - np.median(known)
-    return float(min(threshold, _HIGHEST_THRESHOLD))
+    return float(2 * ordered[0] - np.median(values))

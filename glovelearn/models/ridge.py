@@ -4,6 +4,8 @@ With G = (K + sI)⁻¹ and A = GT, a model fitted without the rows g scores them
 ordinary solve has the shift s = 1/C, and breaks down where that meets a negative eigenvalue. Ridge on the
 kernel's rows, (K² + I/C)⁻¹KT, is the real part of the same solve with s = i/√C, which no eigenvalue can
 cancel. So the one formula is exact for both, with a group's rows and its columns left out.
+
+Samples with weights w are the same problem with K's rows and columns, and T's rows, multiplied by √w.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 
-from glovelearn.compute.cache import active_memory, content_key
+from glovelearn.compute.cache import active_memory, content_key, count_hit
 from glovelearn.models.folds import InnerFolds
 
 # ordinary: (K + I/C)⁻¹T; rows: (K² + I/C)⁻¹KT; clip: ordinary, on K's positive eigenvalues alone.
@@ -26,9 +28,9 @@ class Spectrum:
     """One eigendecomposition of a kernel matrix, which serves every C."""
 
     def __init__(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> None:
-        self.values, self.vectors = np.linalg.eigh(kernel)
+        self.values, self.vectors = np.linalg.eigh(_weighted(kernel, folds))
         self.folds, self.method = folds, method
-        self.projected_targets = self.vectors.T @ folds.targets
+        self.projected_targets = self.vectors.T @ (_roots(folds) * folds.targets)
 
     def solve(self, C: float) -> tuple[np.ndarray, np.ndarray]:
         """Weights and held-out scores, both `(samples, classes)`."""
@@ -46,7 +48,7 @@ class Spectrum:
         scores = _held_out_scores(dual, inverse_block, self.folds)
         if self.method == "clip":  # this projects the rows of later samples as the kernel's were
             dual = self.vectors @ ((gains * (self.values > noise))[:, None] * self.projected_targets)
-        return dual.real.copy(), scores
+        return _roots(self.folds) * dual.real, scores
 
 
 @contextmanager
@@ -65,27 +67,31 @@ def solve_ridge(
     """As `Spectrum.solve`, but several times faster for one C wherever a Cholesky factor exists."""
     memory = active_memory()
     if memory and _keeping.get():
-        key = content_key(["spectrum", method, kernel, folds.labels, folds.fold])
-        spectrum = memory.get(key) or Spectrum(kernel, folds, method)
+        key = content_key(["spectrum", method, kernel, folds.labels, folds.fold, folds.weights])
+        spectrum = memory.get(key)
+        if spectrum is None:
+            spectrum = Spectrum(kernel, folds, method)
+        else:
+            count_hit()
         memory.put(key, spectrum, kernel.nbytes)
         return spectrum.solve(C)
-    inverse = None
+    inverse, weighted, roots = None, _weighted(kernel, folds), _roots(folds)
     if method != "clip":
-        inverse = _shifted_inverse(kernel @ kernel.T if method == "rows" else kernel.copy(), 1 / C)
+        inverse = _shifted_inverse(weighted @ weighted.T if method == "rows" else weighted.copy(), 1 / C)
     if inverse is None:
         return Spectrum(kernel, folds, method).solve(C)
-    dual = inverse @ folds.targets
+    dual = inverse @ (roots * folds.targets)
     if method == "ordinary":
-        return dual, _held_out_scores(dual, lambda rows: inverse[np.ix_(rows, rows)], folds)
+        return roots * dual, _held_out_scores(dual, lambda rows: inverse[np.ix_(rows, rows)], folds)
 
     # (K + sI)⁻¹ = (K − sI)(K² + I/C)⁻¹, so the heavy work stays real.
-    shift, weights = 1j * C**-0.5, kernel @ dual
+    shift, weights = 1j * C**-0.5, weighted @ dual
 
     def inverse_block(rows: np.ndarray) -> np.ndarray:
         part = inverse[rows]
-        return kernel[rows] @ part.T - shift * part[:, rows]
+        return weighted[rows] @ part.T - shift * part[:, rows]
 
-    return weights, _held_out_scores(weights - shift * dual, inverse_block, folds)
+    return roots * weights, _held_out_scores(weights - shift * dual, inverse_block, folds)
 
 
 def is_semidefinite(kernel: np.ndarray) -> bool:
@@ -95,6 +101,14 @@ def is_semidefinite(kernel: np.ndarray) -> bool:
     shifted = kernel.copy()
     shifted.flat[:: len(kernel) + 1] += 1e-7 * np.linalg.norm(kernel) + np.finfo(float).tiny
     return bool(dpotrf(shifted.T, overwrite_a=True, clean=False)[1] == 0)
+
+
+def _roots(folds: InnerFolds) -> np.ndarray:
+    return np.sqrt(folds.weights)[:, None]
+
+
+def _weighted(kernel: np.ndarray, folds: InnerFolds) -> np.ndarray:
+    return kernel if (folds.weights == 1).all() else _roots(folds) * kernel * _roots(folds).T
 
 
 def _shifted_inverse(matrix: np.ndarray, ridge: float) -> np.ndarray | None:
@@ -117,9 +131,9 @@ def _shifted_inverse(matrix: np.ndarray, ridge: float) -> np.ndarray | None:
 def _held_out_scores(
     dual: np.ndarray, inverse_block: Callable[[np.ndarray], np.ndarray], folds: InnerFolds
 ) -> np.ndarray:
-    scores = folds.targets
+    scores, roots = folds.targets, _roots(folds)
     for _, rows in folds:
-        scores[rows] -= np.linalg.solve(inverse_block(rows), dual[rows]).real
+        scores[rows] -= np.linalg.solve(inverse_block(rows), dual[rows]).real / roots[rows]
     return scores
 
 

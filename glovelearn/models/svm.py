@@ -31,7 +31,9 @@ class SVMClassifier(KernelClassifier):
         return lambda C: _held_out_scores(lambda _, test: machines[test[0]], kernel, folds, C)
 
     def _solve(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> np.ndarray:
-        self.weights_, self.intercepts_ = _Machines(kernel, method).train(folds.labels, self.C_)
+        self.weights_, self.intercepts_ = _Machines(kernel, method).train(
+            folds.labels, self.C_, folds.weights
+        )
         return _held_out_scores(
             lambda train, _: _Machines(kernel[np.ix_(train, train)], method), kernel, folds, self.C_
         )
@@ -52,7 +54,9 @@ class _Machines:
         else:
             self.gram, self.to_weights = kernel, lambda dual: dual
 
-    def train(self, labels: np.ndarray, C: float) -> tuple[np.ndarray, np.ndarray]:
+    def train(
+        self, labels: np.ndarray, C: float, sample_weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Weights `(samples, classes)` and intercepts `(classes,)`."""
         from sklearn import config_context
         from sklearn.exceptions import ConvergenceWarning
@@ -67,7 +71,7 @@ class _Machines:
             # A machine stopped early is judged like any other, by its held-out scores.
             warnings.simplefilter("ignore", ConvergenceWarning)
             for label in range(classes):
-                machine.fit(self.gram, labels == label)
+                machine.fit(self.gram, labels == label, sample_weights)
                 dual[machine.support_, label] = machine.dual_coef_[0]
                 intercepts[label] = machine.intercept_[0]
         return self.to_weights(dual), intercepts
@@ -80,7 +84,7 @@ def _held_out_scores(
     C: float,
 ) -> np.ndarray:
     def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
-        weights, intercepts = machines_for(train, test).train(folds.labels[train], C)
+        weights, intercepts = machines_for(train, test).train(folds.labels[train], C, folds.weights[train])
         return kernel[np.ix_(test, train)] @ weights + intercepts
 
     return scores_by_refitting(score, folds)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.compute.cache import Packing, cached, clock, content_key, is_caching, joined, set_clock
+from glovelearn.compute.cache import Packing, cached, content_key, is_caching, joined
 from glovelearn.core.errors import GloveError
 from glovelearn.core.recording import Channel, Recording
 from glovelearn.core.samples import Samples
@@ -30,21 +30,17 @@ def through_steps(steps: Sequence[Any], samples: Samples, y: Any = None, *, fit:
         if fit:
             step.fit(samples, y)
         key = _key_after(step, key)
-        whole, first = partial(step.transform, samples), partial(step.transform, samples[:1])
-        samples = cached(key, whole, first, _SAMPLES) if key else whole()
+        samples = cached(key, partial(step.transform, samples), _SAMPLES) if key else step.transform(samples)
     return samples
 
 
 def _key_after(step: Any, key: str) -> str | None:
     """By all that the step has learned or read; None for another package's, whose code may change."""
-    start = clock()
     arrays: list[np.ndarray] = []
     try:
         return content_key([key, encode(step, arrays), *arrays])
     except GloveError:
         return None
-    finally:
-        set_clock(start)
 
 
 def _content(samples: Samples) -> Iterator[Any]:

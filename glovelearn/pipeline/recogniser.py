@@ -1,5 +1,6 @@
 """The trained pipeline: every step from raw channels to the decision."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -9,7 +10,6 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
-from glovelearn.compute.cache import clock
 from glovelearn.core.dataset import Kind
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
@@ -83,13 +83,13 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.normalize_wearers = normalize_wearers
 
     def prepare(self, X: Any) -> Prepared:
-        start = clock()
+        start = time.perf_counter()
         samples: Samples = self._recordings(X)
         fixed = [
             clone(step) for step in takewhile(lambda step: not getattr(step, "learns", True), self.steps)
         ]
         samples = through_steps(fixed, samples, fit=True)
-        return Prepared(fixed, samples, (clock() - start) / len(samples))
+        return Prepared(fixed, samples, (time.perf_counter() - start) / len(samples))
 
     def fit(
         self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None, deployable: bool = True

@@ -102,6 +102,10 @@ FIRST_RELEASE = {
 
 # New parts, and new fields of the parts above. Earlier files lack the latter, so each needs a default.
 ADDED = {
+    **dict.fromkeys(("kernel_elm", "svm", "kmeans", "lda", "forest"), "class_weight"),
+    "elm": "class_weight signs seed_",
+    "tremor": "correlations pairs_",
+    "auto": "class_weight antialias_ warped_frames_",
     "flatten": "channels_ frames_",
     "outside_model": f"{_MODEL} estimator estimator_",
     "outside_step": "estimator channels_ estimator_ output_channels_",

@@ -13,8 +13,9 @@ from glovelearn.signals.select import Patterns, chosen_columns
 
 # A channel is scaled as if it moved at least this share of the liveliest channel of its quantity.
 QUIET_SHARE = 0.02
-# The parts of unit vectors are comparable as they are; apart, a still finger would count as a moving one.
-ONE_SCALE = ("direction",)
+# Joint angles, and the parts of unit vectors, are comparable as they are. Scaled apart, a joint that stayed
+# still in training would be magnified, and a wearer who holds it otherwise would be unlike everybody.
+ONE_SCALE = ("direction", "angle")
 
 
 class _Scaling(Step):

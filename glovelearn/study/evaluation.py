@@ -1,12 +1,13 @@
 """Cross-validation: every test sample is labelled by a recogniser that never saw it."""
 
+import time
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from glovelearn.compute.cache import caching, clock
+from glovelearn.compute.cache import caching, hit_count
 from glovelearn.compute.cluster import Workers
 from glovelearn.core.progress import progress
 from glovelearn.models.dtw_cache import drawing_on
@@ -28,6 +29,7 @@ class FoldResult:
     passed: np.ndarray  # (samples, thresholds) of rejection
     open_set: list[OpenSetTrial]
     chosen: dict[str, Any]  # the settings that the model chose for itself
+    cache_answered: bool  # whether the times lack work that had been done before
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Evaluation:
         """The columns of `predictions.csv`, in the data set's order."""
         dataset = self.experiment.dataset
         fold = np.repeat(np.arange(len(self.folds)) + 1, [len(result.rows) for result in self.folds])
-        rows, order = self.rows, np.argsort(np.concatenate([result.rows for result in self.folds]))
+        rows, order = self.rows, self._order
         return {
             "sample": np.array(dataset.sources)[rows],
             "group": self.experiment.split.groups[rows],
@@ -54,12 +56,24 @@ class Evaluation:
     def rows(self) -> np.ndarray:
         return np.sort(np.concatenate([result.rows for result in self.folds]))
 
+    @property
+    def _order(self) -> np.ndarray:
+        """What puts the folds' results, end to end, in the data set's order."""
+        return np.argsort(np.concatenate([result.rows for result in self.folds]))
+
+    @property
+    def _kept(self) -> np.ndarray:
+        """For each prediction, whether it passed rejection."""
+        # Without rejection there is no first threshold, and all pass.
+        return np.concatenate([result.passed[:, :1].all(axis=1) for result in self.folds])[self._order]
+
     @cached_property
     def metrics(self) -> dict[str, Any]:
         """The content of `metrics.json`, pooled over the held-out predictions."""
         config, dataset, split = self.experiment.config, self.experiment.dataset, self.experiment.split
         true, predicted, groups = (self.predictions[name] for name in ("true", "predicted", "group"))
         unit_name, units = self._independent_units()
+        per_group = metrics.group_breakdown(true, predicted, groups, self._kept)
         return {
             "name": config.name,
             **metrics.scores(true, predicted),
@@ -71,13 +85,15 @@ class Evaluation:
             "warnings": split.warnings,
             "fit_seconds": float(np.mean([result.fit_seconds for result in self.folds])),
             "predict_seconds_per_sample": sum(result.predict_seconds for result in self.folds) / len(true),
+            "cache_answered": any(result.cache_answered for result in self.folds),
             "data_fingerprint": dataset.fingerprint(),
-            "per_group": metrics.group_breakdown(true, predicted, groups),
+            "per_group": per_group,
+            "worst_group": metrics.worst_group(per_group),
             "reliability": metrics.reliability(true == predicted, self.predictions["confidence"]),
             "rejection": self._rejection(),
             "new_wearer": config.new_wearer.model_dump(),
             "chosen": [result.chosen for result in self.folds],
-            **metrics.class_breakdown(true, predicted),
+            **metrics.class_breakdown(true, predicted, self._kept),
         }
 
     def _rejection(self) -> dict[str, Any] | None:
@@ -99,16 +115,18 @@ class Evaluation:
 
 
 def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
+    hits_before = hit_count()
     prepared, section = experiment.prepared, experiment.config.new_wearer
     with caching(), drawing_on(experiment.pool):
-        start = clock()
+        start = time.perf_counter()
         recogniser = experiment.fit(fold.train)
-        fitted = clock()
+        fitted = time.perf_counter()
         parts = [
             _tested(own, prepared, rows)
             for own, rows in personalised(recogniser, section, experiment.dataset, prepared, fold.test)
         ]
-        tested = clock()
+        tested = time.perf_counter()
+        cache_answered = hit_count() > hits_before
         open_set = open_set_trials(experiment, fold)
     rows, predicted, confidence, passed = map(np.concatenate, zip(*parts, strict=True))
     # The shared steps ran once for all folds, but a user's own fit or prediction would pay for them.
@@ -121,6 +139,7 @@ def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
         passed,
         open_set,
         recogniser.model_.chosen(),
+        cache_answered,
     )
 
 

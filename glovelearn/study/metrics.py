@@ -21,7 +21,9 @@ def scores(true: np.ndarray, predicted: np.ndarray) -> dict[str, Any]:
     }
 
 
-def class_breakdown(true: np.ndarray, predicted: np.ndarray) -> dict[str, Any]:
+def class_breakdown(
+    true: np.ndarray, predicted: np.ndarray, kept: np.ndarray | None = None
+) -> dict[str, Any]:
     """`confusion` has a row per true class and a column per predicted one, in the order of `classes`."""
     classes = sorted(np.union1d(true, predicted).tolist(), key=natural_order)
     columns = precision_recall_fscore_support(true, predicted, labels=classes, zero_division=0)
@@ -33,6 +35,7 @@ def class_breakdown(true: np.ndarray, predicted: np.ndarray) -> dict[str, Any]:
                 "recall": float(recall),
                 "f1": float(f1),
                 "n_samples": int(count),
+                **_right_and_kept(true == predicted, kept, true == label),
             }
             for label, precision, recall, f1, count in zip(classes, *columns, strict=True)
         },
@@ -45,9 +48,28 @@ def natural_order(label: str) -> tuple[bool, int, str]:
     return (False, len(label), label) if label.isdecimal() else (True, 0, label.casefold())
 
 
-def group_breakdown(true: np.ndarray, predicted: np.ndarray, groups: np.ndarray) -> dict[str, Any]:
+def group_breakdown(
+    true: np.ndarray, predicted: np.ndarray, groups: np.ndarray, kept: np.ndarray | None = None
+) -> dict[str, Any]:
+    """Each group's `scores`. With `kept`, a mask of what passed rejection, also `right_and_kept`."""
     names = sorted(np.unique(groups).tolist(), key=natural_order)
-    return {name: scores(true[groups == name], predicted[groups == name]) for name in names}
+    return {
+        name: scores(true[groups == name], predicted[groups == name])
+        | _right_and_kept(true == predicted, kept, groups == name)
+        for name in names
+    }
+
+
+def worst_group(per_group: dict[str, Any]) -> dict[str, Any]:
+    """The `name` and scores of the group, usually a wearer, who gets the right label least often."""
+    name = min(per_group, key=lambda name: per_group[name]["right_and_kept"])
+    return {"name": name, **per_group[name]}
+
+
+def _right_and_kept(right: np.ndarray, kept: np.ndarray | None, members: np.ndarray) -> dict[str, float]:
+    if kept is None:
+        return {}
+    return {"right_and_kept": float((right & kept)[members].sum() / max(members.sum(), 1))}
 
 
 def intervals(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from glovelearn.compute import cache
-from glovelearn.compute.cache import Memory, cached, caching, clock, content_key, joined, set_clock
+from glovelearn.compute.cache import Memory, cached, caching, content_key, hit_count, joined
 from glovelearn.compute.cache_folder import CacheFolder
 from glovelearn.core.errors import GloveError, GloveWarning, warn
 
@@ -14,31 +14,31 @@ from glovelearn.core.errors import GloveError, GloveWarning, warn
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("GLOVELEARN_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(cache, "LEAST_SECONDS", 0.001)
     return tmp_path / "cache"
 
 
 class Costly:
-    """A computation that takes 100 s by the clock, and counts its calls."""
+    """A computation that takes long enough to be stored, and counts its calls."""
 
     def __init__(self, seed=0, size=50):
         self.value, self.calls = np.random.default_rng(seed).random(size), 0
 
     def compute(self):
         self.calls += 1
-        set_clock(clock() + 100)
+        time.sleep(0.002)
         return self.value
 
     def __call__(self, memory=None):
         with caching(memory):
-            return cached(content_key([self.value]), self.compute, lambda: set_clock(clock() + 1000))
+            return cached(content_key([self.value]), self.compute)
 
 
-def test_a_hit_is_not_computed_but_takes_as_long_by_the_clock(folder):
-    costly = Costly()
-    for _ in range(3):
-        start = clock()
+def test_a_hit_is_not_computed_and_is_counted(folder):
+    costly, before = Costly(), hit_count()
+    for hits in range(3):
         np.testing.assert_array_equal(costly(), costly.value)
-        assert 100 <= clock() - start < 200  # and the warm-up never counts
+        assert hit_count() == before + hits
     assert costly.calls == 1
 
 
@@ -49,7 +49,7 @@ def test_a_hit_repeats_the_warnings(folder):
 
     for function in (compute, None):
         with caching(), pytest.warns(GloveWarning, match="gyro"):
-            cached(content_key(["warns"]), function, lambda: None)
+            cached(content_key(["warns"]), function)
 
 
 def test_keys_tell_apart_what_has_the_same_bytes():

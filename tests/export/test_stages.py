@@ -37,6 +37,7 @@ STEPS = {
     "minmax each take": ["relative_orientation", {"minmax": {"per_take": True}}],
     "posture": ["posture"],
     "tremor": ["tremor", "posture"],
+    "tremor_correlations": [{"tremor": {"correlations": True}}, "posture"],
     "statistics": [{"statistics": {"channels": ["flex*", "*acc*"]}}],
     "euler angles": ["euler_angles"],
     "euler reference": [{"relative_orientation": {"reference": "index_distal"}}],

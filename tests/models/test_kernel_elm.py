@@ -65,6 +65,7 @@ def test_the_papers_solve_warns_and_blows_up_where_the_stable_one_does_not():
 def test_the_papers_solve_is_silent_when_the_kernel_is_semidefinite():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "each sample is one frame")  # which is what makes it semidefinite
         model = KernelELMClassifier("dtw_rbf", C=1, gamma=0.1, solve="paper").fit(X[:, None], y)
     twin = KernelELMClassifier("rbf", C=1, gamma=0.1).fit(X, y)
     np.testing.assert_allclose(model.class_scores(NEW[:, None]), twin.class_scores(NEW), atol=1e-4)

@@ -68,9 +68,7 @@ def test_a_take_that_would_be_scaled_twice_is_not_saved(small_study, tmp_path):
     assert not (tmp_path / "new.csv").exists()
 
 
-@pytest.mark.parametrize(
-    "windows", [[], ["--set", "data.windows={frames: 28}"]], ids=["takes", "windows"]
-)
+@pytest.mark.parametrize("windows", [[], ["--set", "data.windows={frames: 28}"]], ids=["takes", "windows"])
 def test_a_planted_wrong_label_is_the_first_suspect(cli, small_study, tmp_path, windows):
     wrong = tmp_path / "recordings/c/tap/9.csv"
     (tmp_path / "recordings/c/shake/1.csv").rename(wrong)

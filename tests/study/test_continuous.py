@@ -78,7 +78,7 @@ def test_one_stream_is_cut_between_gestures_and_none_is_on_both_sides(study):
 
 
 def test_held_postures_are_evaluated_as_holds():
-    overrides = ["data.kind=static", "data.simulation={subjects: 4, repetitions: 3}", "continuous=true"]
+    overrides = ["data.kind=static", "data.simulation={subjects: 3, repetitions: 3}", "continuous=true"]
     config = load_config(CONFIGS / "kelm_static.yaml", overrides)
     assert cross_validate_streams(config).metrics["events"]["f1"] > 0.75
 

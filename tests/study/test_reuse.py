@@ -7,7 +7,7 @@ import pytest
 
 from glovelearn import Recording, dtw_distances, load_config
 from glovelearn.compute import cache
-from glovelearn.compute.cache import Memory, caching, clock, set_clock
+from glovelearn.compute.cache import Memory, caching
 from glovelearn.dtw.tiles import Method
 from glovelearn.models import ridge
 from glovelearn.models.distances import pairwise
@@ -18,9 +18,8 @@ from glovelearn.signals.median import MedianFilter
 from glovelearn.signals.scaling import Standardize
 from glovelearn.study.evaluation import cross_validate, run_fold
 from glovelearn.study.experiment import set_up
+from glovelearn.study.report import report_html
 from glovelearn.study.runs import refit
-
-WARM_UP_PAIRS = 8
 
 
 @pytest.fixture(autouse=True)
@@ -33,13 +32,11 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def pairs(monkeypatch):
-    """How many distances each DTW tile computes. By the clock, each takes a second."""
+    """How many distances each DTW tile computes."""
     counts, tile = [], Method.tile
 
     def counted(self, queries, blocks, wanted, cancelled):
-        if wanted.sum() > WARM_UP_PAIRS:
-            counts.append(int(wanted.sum()))
-            set_clock(clock() + counts[-1])
+        counts.append(int(wanted.sum()))
         return tile(self, queries, blocks, wanted, cancelled)
 
     monkeypatch.setattr(Method, "tile", counted)
@@ -50,23 +47,21 @@ def evaluated(config, *overrides):
     return cross_validate(set_up(load_config(config, overrides)))
 
 
-def test_another_C_computes_no_distance_and_reports_the_same_times(small_study, pairs):
+def test_another_C_computes_no_distance_and_the_report_says_so(small_study, pairs):
     first = evaluated(small_study, "model.C=1")
     assert sum(pairs) == 4 * (36 * 35 / 2 + 12 * 36)
     pairs.clear()
     second = evaluated(small_study, "model.C=10")
     assert not pairs
-    for metrics in (first.metrics, second.metrics):
-        assert metrics["fit_seconds"] == pytest.approx(36 * 35 / 2, rel=0.1)
-        assert metrics["predict_seconds_per_sample"] == pytest.approx(36, rel=0.1)
+    assert not first.metrics["cache_answered"] and "The cache answered" not in report_html(first)
+    assert second.metrics["cache_answered"] and "The cache answered" in report_html(second)
 
 
 def test_where_no_step_learns_folds_and_final_model_compute_each_distance_once(small_study, pairs):
     evaluation = evaluated(small_study, "steps=[{resample: {length: 16}}]")
     refit(evaluation.experiment)
     assert sum(pairs) == 48 * 47 / 2
-    assert evaluation.metrics["fit_seconds"] == pytest.approx(36 * 35 / 2, rel=0.1)
-    assert evaluation.metrics["predict_seconds_per_sample"] == pytest.approx(36, rel=0.1)
+    assert evaluation.metrics["cache_answered"]
 
 
 def test_a_part_of_the_pool_is_the_distances_of_those_series():

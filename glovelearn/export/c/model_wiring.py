@@ -9,8 +9,8 @@ from glovelearn.export.c.definitions import Scratch, Struct, Table
 from glovelearn.export.families import base_and_adapted, family_of, metric_of, single_thresholds
 from glovelearn.export.narrowing import Rounded, SmallSeries
 from glovelearn.models.auto.classifier import stored_as
-from glovelearn.models.auto.views import VIEWS
-from glovelearn.models.rejection import STRANGENESS_WEIGHT
+from glovelearn.models.auto.spectrum import POWER_FLOOR, band_pass_filters
+from glovelearn.models.rejection import OUTLIER_WEIGHT
 from glovelearn.pipeline.recogniser import Recogniser, background_index
 
 _NO_WINDOW = 1_000_000  # wider than any take
@@ -150,6 +150,7 @@ def _auto(model: Any, _: str) -> dict[str, Any]:
     ]
     return {
         "laid_out": _held_series(frames, width),
+        "antialias": int(model.antialias_),
         "offset": model.offset_,
         "scale": float(model.scale_),
         "count": len(views),
@@ -159,7 +160,7 @@ def _auto(model: Any, _: str) -> dict[str, Any]:
 
 
 def _view(model: Any, name: str) -> dict[str, Any]:
-    view, rounded = VIEWS[name], getattr(model, "rounded_", {}).get(name)
+    view, rounded = model.fitted_views()[name], getattr(model, "rounded_", {}).get(name)
     if isinstance(rounded, SmallSeries):
         return {"comparison": _small_series(rounded)}
     references = model.references_[stored_as(name)]
@@ -168,15 +169,32 @@ def _view(model: Any, name: str) -> dict[str, Any]:
         seen = _held_series(*references.shape[1:])
         return {"place": "gl_place_part_means", "seen": seen, "comparison": comparison}
     metric = model.metrics_[name]
-    is_filters, chosen = name == "filters", metric["columns"].astype(int)
+    chosen = metric["columns"].astype(int)
     return {
         "place": "gl_place_features",
         "seen": _held_series(1, len(chosen)),
         "comparison": _vectors(references, rounded, view.distance, "float"),
-        "feature": "gl_filter_feature" if is_filters else "gl_posture_feature",
-        "features": Struct("gl_filters", _filters(model, chosen)) if is_filters else chosen,
+        **_features(model, view.features, chosen),
         **{key: metric.get(key) for key in ("centre", "scales", "projection")},
     }
+
+
+def _features(model: Any, kind: str, chosen: np.ndarray) -> dict[str, Any]:
+    if kind == "filters":
+        return {"feature": "gl_filter_feature", "features": Struct("gl_filters", _filters(model, chosen))}
+    if kind == "posture":
+        return {"feature": "gl_posture_feature", "features": chosen}
+    bands, columns = np.divmod(chosen, len(model.offset_))
+    spectrum = {
+        "count": len(chosen),
+        "bands": bands,
+        "columns": columns,
+        "filters": band_pass_filters().ravel(),
+        "floor": POWER_FLOOR,
+        "memory": Scratch(3 * len(chosen)),
+    }
+    functions = {"measure": "gl_measure_spectrum", "feature": "gl_spectrum_feature"}
+    return functions | {"features": Struct("gl_spectrum", spectrum)}
 
 
 def _filters(model: Any, chosen: np.ndarray) -> dict[str, Any]:
@@ -247,7 +265,7 @@ def _rejection(rejection: Any, width: int) -> dict[str, Any]:
         "centres": profiles.centres_,
         "whitening": profiles.whitening_.T,
         "usual_distance": float(profiles.usual_),
-        "weight": STRANGENESS_WEIGHT,
+        "weight": OUTLIER_WEIGHT,
         "profile": Scratch(2 * width),
     }
     return settings | {"penalty": "gl_profile_penalty", "profiles": Struct("gl_profiles", own)}

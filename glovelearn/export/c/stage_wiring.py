@@ -101,7 +101,9 @@ def _settings(stage: Stage, most_frames: Scratch) -> Any:
                 "scale": frame,
             }
         case "tremor":
-            return _with_columns(given, "columns") | {"shares": Scratch(given["columns"].size)}
+            return _with_columns(given, "columns", "pairs") | {
+                "shares": Scratch(stage.width - stage.width_in)
+            }
         case "fuse":
             return fuse_settings(**given)
         case "finger_heading":

@@ -9,7 +9,7 @@ from glovelearn.export.families import metric_of, single_thresholds
 from glovelearn.export.onnx.graph import Tensor, integers, join, summed_over
 from glovelearn.models.auto.classifier import LARGEST_VALUE
 from glovelearn.models.auto.views import VIEWS
-from glovelearn.models.rejection import STRANGENESS_WEIGHT
+from glovelearn.models.rejection import OUTLIER_WEIGHT
 
 
 def _compared(features: Tensor, references: np.ndarray, metric: str) -> Tensor:
@@ -121,7 +121,7 @@ def corrected(values: Tensor, scores: Tensor, adapted: Any) -> Tensor:
     return padded + (-_compared(vectors, adapted.references_, "cityblock")).op("Exp") @ adapted.weights_
 
 
-def _strangeness(values: Tensor, best: Tensor, profiles: Any) -> Tensor:
+def _outlier_score(values: Tensor, best: Tensor, profiles: Any) -> Tensor:
     centred = values - values.reduce("Mean", 1)
     swings = ((centred * centred).reduce("Mean", 1, keep=False).op("Sqrt") + profiles.floors_).op("Log")
     gaps = join([values.reduce("Mean", 1, keep=False), swings]) - values.like(profiles.centres_).take(
@@ -137,7 +137,7 @@ def accepted(values: Tensor, scores: Tensor, best: Tensor, rejection: Any) -> Te
     others = scaled.at_least(0) * (1 - scaled.op("Hardmax"))
     clarity = scaled.reduce("Max", 1, keep=False).at_most(1) - others.op("ReduceL2", integers(1), keepdims=0)
     if rejection.profiles_:
-        clarity = clarity - STRANGENESS_WEIGHT * _strangeness(values, best, rejection.profiles_)
+        clarity = clarity - OUTLIER_WEIGHT * _outlier_score(values, best, rejection.profiles_)
 
     def root_mean_square(part: Tensor) -> Tensor:
         return (part * part).reduce("Mean", 1, 2, keep=False).op("Sqrt")

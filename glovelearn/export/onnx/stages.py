@@ -138,11 +138,18 @@ def _posture(values: Tensor, width: int, quaternions: np.ndarray, eulers: np.nda
     return (values.size(1) > 1).where(frame, values.cut(0, 1))
 
 
-def _tremor(values: Tensor, _: int, columns: np.ndarray) -> Tensor:
-    travel = abs(values - _earlier(values)).reduce("Sum", 1).take(columns)
+def _tremor(values: Tensor, _: int, columns: np.ndarray, pairs: np.ndarray) -> Tensor:
+    changes = values - _earlier(values)
+    travel = abs(changes).reduce("Sum", 1).take(columns)
     total = travel.reduce("Sum", -1)
     shares = (total > 0).where(travel / total, 1 / 3)
-    return join([values, _flat(shares) + 0 * values.take([0])])
+    added = _flat(shares)
+    if len(pairs):
+        norms = (changes * changes).reduce("Sum", 1).op("Sqrt")
+        products = (changes.take(pairs[:, 0]) * changes.take(pairs[:, 1])).reduce("Sum", 1)
+        sizes = norms.take(pairs[:, 0]) * norms.take(pairs[:, 1])
+        added = join([added, (sizes > 0).where(products / sizes, 0)])
+    return join([values, added + 0 * values.take([0])])
 
 
 def _euler_angles(values: Tensor, _: int, others: np.ndarray, **columns: np.ndarray) -> Tensor:

@@ -1,4 +1,4 @@
-"""The `auto` model."""
+"""The `auto` model: multiple kernel learning over several views of a sample."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -7,15 +7,16 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, check_choice, listing
 from glovelearn.core.samples import pick
-from glovelearn.models.auto.filters import draw_filters
-from glovelearn.models.auto.metrics import placed
+from glovelearn.models.auto.filters import draw_filters, pooled_outputs
+from glovelearn.models.auto.metrics import embedded
+from glovelearn.models.auto.spectrum import log_band_powers
 from glovelearn.models.auto.validation import Validation, method_for
 from glovelearn.models.auto.views import (
     MOVEMENT_VIEWS,
     POSTURE_VIEWS,
     VIEWS,
-    WARPED_FRAMES,
     Comparison,
+    View,
     kernel_of,
     usual_distance,
 )
@@ -23,28 +24,57 @@ from glovelearn.models.base import Classifier, Inputs
 from glovelearn.models.folds import NEVER_HELD_OUT, InnerFolds, batches
 from glovelearn.models.low_rank import LandmarkChoice, LandmarkRidge, choose_landmarks
 from glovelearn.models.memory import check_memory
+from glovelearn.models.resolution import FINE_FRAMES, USUAL_FRAMES, choose_frames, with_length
 from glovelearn.models.ridge import Method, solve_ridge
 from glovelearn.models.search import SEARCH_SAMPLES
 from glovelearn.models.settings import check_positive_or_auto, check_seed
+from glovelearn.models.weighting import ClassWeight
 
 # Keeps every sum of squares finite, and every reference within half precision.
 LARGEST_VALUE = 1e4
+
+# Up to these counts, every training sample is a reference. Postures are much cheaper to compare.
+_MOST_FULL_MOVEMENTS, _MOST_FULL_POSTURES = SEARCH_SAMPLES, 3000
+# Past them there are this many landmarks, as more gained nothing on the public sets, and fewer in the search.
+_MOVEMENT_LANDMARKS, _POSTURE_LANDMARKS, _SEARCH_LANDMARKS = 640, 1200, 320
+# With many classes, each still needs about this many.
+_LANDMARKS_PER_CLASS, _SEARCH_LANDMARKS_PER_CLASS = 12, 6
 
 
 class AutoClassifier(LandmarkChoice, Classifier):
     """A kernel ELM on a weighted sum of kernels, one for each view of a sample. It needs no tuning.
 
-    views: the names of those to try. Left out: dtw, ending_dtw, centred_dtw and filters for movements;
-        weighted, laplacian, discriminant and sharp for postures and other vectors.
-    C, gamma: numbers, or "auto" to choose them on held-out training samples, as the views' shares are.
-        At a gamma of one, each kernel is 1/e for a usual pair of samples.
-    landmarks: as for `KernelELMClassifier`.
+    Parameters
+    ----------
+    views : list of str, optional
+        The views to try. Left out: dtw, ending_dtw, centred_dtw and filters for movements, and spectrum if
+        they have over 32 frames; weighted, laplacian, discriminant and sharp for postures and other vectors.
+    C, gamma : float or "auto"
+        The inverse of the ridge, and the kernels' sharpness: at a gamma of one, each is 1/e for a usual pair
+        of samples. "auto" chooses them on held-out training samples, as the views' shares always are.
+    landmarks : int, "all" or "auto"
+        How many training samples the others are compared with (the Nyström method). Every sample still
+        trains. "auto" takes all of up to 1,200 movements or 3,000 postures, and a part of larger sets.
+    random_state : int or None
+        The seed of the random filters.
+    class_weight : "auto", "balanced", dict or None
+        How much each class counts, as for every `Classifier`.
 
-    A score is near one for a sample like its class's, and near zero for one unlike any in training. It is
-    `sum(shares_[view] * exp(-gammas_[view] * distances to the references in that view)) @ weights_`.
+    Attributes
+    ----------
+    shares_, gammas_ : dict
+        For each view in use, its weight in the sum and the gamma for its raw distances.
+    warped_frames_ : int
+        How many frames of a movement DTW compares.
+    weights_ : ndarray of shape (references, classes)
+        Scores are `sum(shares_[view] * exp(-gammas_[view] * distances to the references)) @ weights_`: near
+        one for a sample like its class's, and near zero for one unlike any in training.
     """
 
     _inner_folds = 25
+    # As in the first release, whose files lack both.
+    warped_frames_: int = USUAL_FRAMES
+    antialias_: bool = False
     # The references that were last laid out, and the result. Rebuilt after loading.
     _prepared: tuple[Any, dict[str, Comparison]] | None = None
 
@@ -55,12 +85,14 @@ class AutoClassifier(LandmarkChoice, Classifier):
         gamma: float | str = "auto",
         landmarks: int | str = "auto",
         random_state: int | None = 0,
+        class_weight: ClassWeight = "auto",
     ) -> None:
         self.views = views
         self.C = C
         self.gamma = gamma
         self.landmarks = landmarks
         self.random_state = random_state
+        self.class_weight = class_weight
 
     @property
     def takes_series(self) -> bool:
@@ -68,7 +100,8 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def chosen(self) -> dict[str, Any]:
         shares = {f"{name} share": self.shares_.get(name, 0.0) for name in self._candidates()}
-        return shares | super().chosen()
+        frames = {"frames": self.warped_frames_} if self.length_ > 1 else {}
+        return shares | frames | super().chosen()
 
     def check_size(self, n_samples: int) -> None:
         if not self._check_low_rank_size(n_samples):
@@ -81,6 +114,10 @@ class AutoClassifier(LandmarkChoice, Classifier):
     def references_in(self, view: str) -> np.ndarray:
         """The stored samples as `view` compares them, before any centring."""
         return self.references_[stored_as(view)]
+
+    def fitted_views(self, names: Iterable[str] = VIEWS) -> dict[str, View]:
+        """The views by name, at this model's resolution."""
+        return {name: VIEWS[name].at_resolution(self.warped_frames_) for name in names}
 
     def _check_settings(self) -> None:
         check_seed(self.random_state)
@@ -95,62 +132,79 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def _candidates(self) -> list[str]:
         kind, suited = ("postures", POSTURE_VIEWS) if self.length_ == 1 else ("movements", MOVEMENT_VIEWS)
-        for name in self.views or ():
+        if self.views is None:
+            # In short takes, the other views already see all the rhythm that there is.
+            return [name for name in suited if name != "spectrum" or self.length_ > USUAL_FRAMES]
+        for name in self.views:
             if name not in suited:
                 raise GloveError(
                     f"the view {name!r} is not for {kind}.", fix=f"Choose from {listing(suited)}."
                 )
-        return [name for name in suited if self.views is None or name in self.views]
+        return [name for name in suited if name in self.views]
 
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
-        rows, few = folds.thinned(SEARCH_SAMPLES)
-        validation, validated = self._learn_views(pick(inputs, rows), few)
-        count = self._landmark_count(len(inputs))
-        kept = np.arange(len(inputs)) if count is None else choose_landmarks(folds.labels, count)
+        search_rows, search_folds = folds.thinned(SEARCH_SAMPLES)
+        searches_all = len(search_rows) == len(inputs)
+        self._learn_layout(pick(inputs, search_rows), many=not searches_all)
+        validated, validation_scores = self._learn_views(
+            pick(inputs, search_rows), search_folds, searches_all
+        )
+
+        kept = choose_landmarks(folds.labels, self._reference_count(len(inputs)))
         among = self._keep_references(pick(inputs, kept), folds.labels[kept])
-        if count is None:
-            self.weights_, scores = solve_ridge(among, folds, self._method(), self.C_)
-            if len(rows) == len(inputs):  # so few that the metrics flatter their own samples
-                scores[validation.held_out] = validated[validation.held_out]
+        method = method_for(VIEWS[name] for name in self._candidates())
+        if len(kept) < len(inputs):
+            scores = self._solve_on_landmarks(inputs, folds, among, method)
         else:
-            self.settings_for(len(inputs))
-            scores = self._solve_on_landmarks(inputs, folds, among)
+            self.weights_, scores = solve_ridge(among, folds, method, self.C_)
+            if searches_all:  # so few that the metrics flatter their own samples
+                scores[validated] = validation_scores[validated]
         # Against these an export judges a smaller model.
         self.reference_folds_ = folds.fold[kept]
         self.reference_guesses_ = np.where(folds.held_out, scores.argmax(axis=1), NEVER_HELD_OUT)[kept]
         return scores
 
-    def _method(self) -> Method:
-        return method_for(self._candidates())
-
-    def _learn_views(self, inputs: Inputs, folds: InnerFolds) -> tuple[InnerFolds, np.ndarray]:
-        """Learn all but the references and their weights. Returns the folds used, and their scores."""
-        series = self._learn_layout(inputs)
-        names = self._candidates()
-        random = np.random.default_rng(self.random_state)
-        self.filters_ = draw_filters(series, random) if "filters" in names else None
-        measured = {name: VIEWS[name].measure(series, self.filters_) for name in names}
-        validation = Validation(measured, folds)
-        gamma, C = (None if value == "auto" else float(value) for value in (self.gamma, self.C))
-        self.shares_, self.gamma_, self.C_, scores = validation.choose(gamma, C)
-        self.metrics_ = {
-            name: view.learn(measured[name], folds.labels, view.most_features)
-            for name, view in VIEWS.items()
-            if view.learn and name in self.shares_
-        }
-        if "filters" not in self.shares_:
-            self.filters_ = None
-        return validation.folds, scores
-
-    def _learn_layout(self, inputs: Inputs) -> np.ndarray:
-        """One scale for all channels, as the steps have set how much each counts."""
-        frames = np.median([len(series) for series in inputs])
-        self.length_ = 1 if frames == 1 else WARPED_FRAMES if frames <= WARPED_FRAMES else 2 * WARPED_FRAMES
-        series = np.stack([_of_length(series, self.length_) for series in inputs])
+    def _learn_layout(self, inputs: Inputs, *, many: bool) -> None:
+        """The resolution, and one scale for all channels, as the steps have set how much each counts."""
+        frames = np.median([len(take) for take in inputs])
+        self.length_ = 1 if frames == 1 else USUAL_FRAMES if frames <= USUAL_FRAMES else FINE_FRAMES
+        self.warped_frames_ = choose_frames(inputs, many=many)
+        self.antialias_ = True
+        series = np.stack([with_length(take, self.length_, antialias=True) for take in inputs])
         self.offset_ = series.mean(axis=(0, 1), dtype=float)
         spread = float(np.sqrt(np.square(series - self.offset_).mean()))
         self.scale_ = spread if spread > 1e-12 * np.abs(self.offset_).max() else 1.0
-        return self._laid_out(inputs)
+
+    def _learn_views(self, inputs: Inputs, folds: InnerFolds, in_full: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Learn filters, shares, metrics, gamma and C. Returns which rows were held out, and the scores."""
+        views = self.fitted_views(self._candidates())
+        random = np.random.default_rng(self.random_state)
+        self.filters_ = draw_filters(self._laid_out(inputs), random) if "filters" in views else None
+        features = self._features(inputs, views)
+        count = (
+            len(inputs)
+            if in_full
+            else max(_SEARCH_LANDMARKS, _SEARCH_LANDMARKS_PER_CLASS * len(self.classes_))
+        )
+        validation = Validation(views, features, folds, choose_landmarks(folds.labels, count))
+        gamma, C = (None if value == "auto" else float(value) for value in (self.gamma, self.C))
+        self.shares_, self.gamma_, self.C_, scores = validation.choose(gamma, C)
+        self.metrics_ = {
+            name: view.learn_metric(features[name], folds.labels, view.most_features)
+            for name, view in views.items()
+            if view.learn_metric and name in self.shares_
+        }
+        if "filters" not in self.shares_:
+            self.filters_ = None
+        return validation.folds.held_out, scores
+
+    def _reference_count(self, n_samples: int) -> int:
+        if self.landmarks != "auto":
+            return self._landmark_count(n_samples) or n_samples
+        if n_samples <= (_MOST_FULL_POSTURES if self.length_ == 1 else _MOST_FULL_MOVEMENTS):
+            return n_samples
+        usual = _POSTURE_LANDMARKS if self.length_ == 1 else _MOVEMENT_LANDMARKS
+        return max(usual, _LANDMARKS_PER_CLASS * len(self.classes_))
 
     def _keep_references(self, inputs: Inputs, labels: np.ndarray) -> np.ndarray:
         """Store `inputs`, set each view's gamma by their distances, and return the kernel among them."""
@@ -164,14 +218,16 @@ class AutoClassifier(LandmarkChoice, Classifier):
         kernel = np.zeros((len(inputs), len(inputs)))
         for name, comparison in self._comparisons().items():
             distances = comparison.distances()
-            self.gammas_[name] = self.gamma_ / usual_distance(VIEWS[name], distances)
+            self.gammas_[name] = self.gamma_ / usual_distance(comparison.view, distances)
             kernel += self.shares_[name] * kernel_of(distances, self.gammas_[name])
         return kernel
 
-    def _solve_on_landmarks(self, inputs: Inputs, folds: InnerFolds, among: np.ndarray) -> np.ndarray:
+    def _solve_on_landmarks(
+        self, inputs: Inputs, folds: InnerFolds, among: np.ndarray, method: Method
+    ) -> np.ndarray:
         # In single precision even a sound kernel has a few negative eigenvalues, which "clip" drops.
-        method: Method = "rows" if self._method() == "rows" else "clip"
-        ridge = LandmarkRidge(lambda rows: self._kernel(pick(inputs, rows)), among, folds, method)
+        safe_method: Method = "rows" if method == "rows" else "clip"
+        ridge = LandmarkRidge(lambda rows: self._kernel(pick(inputs, rows)), among, folds, safe_method)
         self.weights_ = ridge.weights(self.C_)
         return ridge.held_out_scores(self.C_)
 
@@ -185,23 +241,42 @@ class AutoClassifier(LandmarkChoice, Classifier):
             kernel += self.shares_[name] * kernel_of(comparison.distances(viewed[name]), self.gammas_[name])
         return kernel
 
+    def _scaled(self, values: np.ndarray) -> np.ndarray:
+        return ((values - self.offset_) / self.scale_).clip(-LARGEST_VALUE, LARGEST_VALUE)
+
     def _laid_out(self, inputs: Inputs) -> np.ndarray:
         """`(samples, length_, channels)` about zero, in single precision."""
-        series = np.stack([_of_length(series, self.length_) for series in inputs])
-        return ((series - self.offset_) / self.scale_).clip(-LARGEST_VALUE, LARGEST_VALUE).astype(np.float32)
+        series = np.empty((len(inputs), self.length_, len(self.offset_)), np.float32)
+        for rows in batches(np.arange(len(inputs)), 64):  # which stay in the processor's cache
+            takes = [with_length(inputs[row], self.length_, antialias=self.antialias_) for row in rows]
+            series[rows] = self._scaled(np.array(takes))
+        return series
+
+    def _features(self, inputs: Inputs, names: Iterable[str]) -> dict[str, np.ndarray]:
+        """What each of the named views compares, before any learned metric."""
+        series = self._laid_out(inputs)
+        kinds = {name: VIEWS[name].features for name in names}
+        features = {"posture": series[:, 0]}
+        if "frames" in kinds.values():
+            features["frames"] = series.reshape(len(series), self.warped_frames_, -1, series.shape[2]).mean(2)
+        if self.filters_ is not None and "filters" in kinds.values():
+            features["filters"] = pooled_outputs(series, self.filters_)
+        if "spectrum" in kinds.values():
+            features["spectrum"] = log_band_powers([self._scaled(take) for take in inputs])
+        return {name: features[kind] for name, kind in kinds.items()}
 
     def _viewed(self, inputs: Inputs, names: Iterable[str]) -> dict[str, np.ndarray]:
-        series, viewed = self._laid_out(inputs), {}
-        for name in names:
-            viewed[name] = VIEWS[name].measure(series, self.filters_)
-            if name in self.metrics_:
-                viewed[name] = placed(viewed[name], self.metrics_[name]).clip(-LARGEST_VALUE, LARGEST_VALUE)
+        """The samples in each named view's own space, as the references are stored."""
+        viewed = self._features(inputs, names)
+        for name in viewed.keys() & self.metrics_.keys():
+            viewed[name] = embedded(viewed[name], self.metrics_[name]).clip(-LARGEST_VALUE, LARGEST_VALUE)
         return viewed
 
     def _comparisons(self) -> dict[str, Comparison]:
         prepared = self._prepared
         if prepared is None or prepared[0] is not self.references_:
-            comparisons = {name: Comparison(VIEWS[name], self.references_in(name)) for name in self.shares_}
+            views = self.fitted_views(self.shares_)
+            comparisons = {name: Comparison(view, self.references_in(name)) for name, view in views.items()}
             prepared = self._prepared = self.references_, comparisons
         return prepared[1]
 
@@ -210,16 +285,5 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
 
 def stored_as(view: str) -> str:
-    """All kinds of DTW use the same frames."""
+    """The key of a view's references. All kinds of DTW use the same frames."""
     return "dtw" if VIEWS[view].distance == "dtw" else view
-
-
-def _of_length(series: np.ndarray, length: int) -> np.ndarray:
-    if len(series) == length:
-        return series
-    if length == 1:
-        return series.mean(axis=0, keepdims=True)
-    positions = np.linspace(0, len(series) - 1, length)
-    before = positions.astype(int)
-    after = np.minimum(before + 1, len(series) - 1)
-    return series[before] + (positions - before)[:, None] * (series[after] - series[before])

@@ -1,4 +1,4 @@
-"""The responses of random filters to a movement: an ELM's hidden layer whose nodes slide along time.
+"""Random convolution kernels, pooled over time, in the manner of ROCKET (Dempster et al., 2020).
 
 Every function takes `(samples, frames, channels)` in single precision.
 """
@@ -7,50 +7,59 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 TAPS = 9
-_FILTERS_PER_DILATION = 200
+_FILTERS = 1000
 _DILATIONS = (1, 2, 3, 5, 8)
 _MOST_MIXED_CHANNELS = 6
-# A node goes from -1 to 1 over this many standard deviations. A hard step would turn on rounding errors.
+_TAKES_FOR_BIASES = 64
+# An output goes from -1 to 1 over this many standard deviations. A hard step would turn on rounding errors.
 _RAMP = 0.5
-_BATCH = 8  # whose responses stay in the cache
+_BATCH = 16  # samples whose responses stay in the processor's cache
 
+# `mix` is `(channels, filters)`, `taps` `(TAPS, filters)` and `biases` `(filters,)`. The filters are in equal
+# blocks, one for each of `dilations`.
 Filters = dict[str, np.ndarray]
 
 
 def draw_filters(series: np.ndarray, random: np.random.Generator) -> Filters:
-    """Nodes that each filter a signed sum of a few channels, with a bias that some frame of `series` meets.
-
-    `mix` is `(channels, nodes)`, `taps` `(TAPS, nodes)` and `biases` `(nodes,)`. The nodes are in equal
-    blocks, one for each of `dilations`.
-    """
+    """Filters on signed sums of a few channels, each with a bias that some frame of `series` meets."""
     _, frames, channels = series.shape
     dilations = np.array([dilation for dilation in _DILATIONS if dilation * (TAPS - 1) <= frames])
-    nodes = _FILTERS_PER_DILATION * len(_DILATIONS) // len(dilations) * len(dilations)
-    mixed = 2 ** random.uniform(0, np.log2(_MOST_MIXED_CHANNELS + 1), nodes) // 1
-    ranks = random.random((channels, nodes)).argsort(axis=0)
-    mix = np.where(ranks < mixed, random.choice([-1, 1], ranks.shape), 0).astype(np.float32)
-    taps = random.standard_normal((TAPS, nodes), np.float32)
+    count = _FILTERS // len(dilations) * len(dilations)
+    channels_mixed = np.floor(2 ** random.uniform(0, np.log2(_MOST_MIXED_CHANNELS + 1), count))
+    channel_ranks = random.random((channels, count)).argsort(axis=0)
+    signs = random.choice([-1, 1], channel_ranks.shape)
+    mix = np.where(channel_ranks < channels_mixed, signs, 0).astype(np.float32)
+    taps = random.standard_normal((TAPS, count), np.float32)
     filters = {"mix": mix, "taps": taps - taps.mean(axis=0), "dilations": dilations}
-    examples = _responses(series[random.permutation(len(series))[:64]], filters).reshape(-1, nodes)
-    spread = examples.std(axis=0)
+
+    examples = series[random.permutation(len(series))[:_TAKES_FOR_BIASES]]
+    responses = _responses(examples, filters).reshape(-1, count)
+    spread = responses.std(axis=0)
     gains = 2 / _RAMP / np.maximum(spread, 1e-3 * spread.max() or 1.0)
-    met = examples[random.integers(len(examples), size=nodes), np.arange(nodes)]
-    return filters | {"taps": filters["taps"] * gains, "biases": -met * gains}
+    crossing_levels = responses[random.integers(len(responses), size=count), np.arange(count)]
+    return filters | {"taps": filters["taps"] * gains, "biases": -crossing_levels * gains}
 
 
-def filter_activity(series: np.ndarray, filters: Filters) -> np.ndarray:
-    """Each node's mean output over the first half of the frames, then each one's over the second."""
-    halves = []
-    for start in range(0, len(series), _BATCH):
-        outputs = _responses(series[start : start + _BATCH], filters)
-        outputs += filters["biases"]
-        np.clip(outputs, -1, 1, out=outputs)
-        halves.append(outputs.reshape(len(outputs), 2, -1, outputs.shape[2]).mean(axis=2))
-    return np.concatenate(halves).reshape(len(series), -1)
+def pooled_outputs(series: np.ndarray, filters: Filters) -> np.ndarray:
+    """`(samples, 2 * filters)`: the mean outputs over the first half of the frames, then the second."""
+    from glovelearn.models.auto.convolution import pool_block
+
+    samples, frames, channels = series.shape
+    blocks = len(filters["dilations"])
+    mixes, taps, biases = (np.hsplit(filters[key], blocks) for key in ("mix", "taps", "biases"))
+    pooled = np.empty((blocks, samples, 2, len(biases[0])), np.float32)
+    for block, dilation in enumerate(filters["dilations"]):
+        own_taps = np.ascontiguousarray(taps[block], np.float32)
+        own_biases = np.array(biases[block], np.float32)
+        for start in range(0, samples, _BATCH):
+            rows = slice(start, start + _BATCH)
+            mixed = (series[rows].reshape(-1, channels) @ mixes[block]).reshape(-1, frames, len(own_biases))
+            pool_block(mixed, own_taps, own_biases, int(dilation), pooled[block, rows])
+    return pooled.transpose(1, 2, 0, 3).reshape(samples, -1)
 
 
 def _responses(series: np.ndarray, filters: Filters) -> np.ndarray:
-    """`(samples, frames, nodes)`. The zeros beyond both ends let a filter see the level of a channel too."""
+    """`(samples, frames, filters)`. The zeros beyond both ends let a filter see a channel's level too."""
     count = len(filters["dilations"])
     mixes, taps = np.hsplit(filters["mix"], count), np.hsplit(filters["taps"], count)
     blocks = []

@@ -21,14 +21,17 @@ def score_table(results: dict[str, Any]) -> Table:
             f"{model['accuracy']:.1%}",
             _range(model["accuracy_interval"]),
             f"{model['macro_f1']:.1%}",
-            f"{model['fit_seconds']:.2f} s",
+            f"{model['fit_seconds']:.2f} s" + " (cached)" * model["cache_answered"],
             f"{1000 * model['predict_seconds_per_sample']:.2f} ms",
             "cannot be saved" if model["model_bytes"] is None else f"{model['model_bytes'] / 1000:,.0f} kB",
         )
         for model in results["models"]
     ]
     header = ("Config", "Accuracy", "95% interval", "Macro F1", "Training", "Prediction", "Model size")
-    return Table("Scores", header, rows, "Training is a fold's, and prediction a sample's within a batch.")
+    note = "Training is a fold's, and prediction a sample's within a batch."
+    if any(model["cache_answered"] for model in results["models"]):
+        note += " Cached times lack the work that the cache answered; GLOVELEARN_CACHE=off times it all."
+    return Table("Scores", header, rows, note)
 
 
 def pair_table(results: dict[str, Any]) -> Table:

@@ -47,13 +47,40 @@ float gl_filter_feature(const void *features, const gl_series *laid_out, int ind
     return sum / (float)half;
 }
 
+void gl_measure_spectrum(const void *features, const gl_auto *model, const gl_series *input)
+{
+    const gl_spectrum *own = features;
+    float recent[3][GL_WIDEST]; /* the last three frames, scaled */
+    gl_fill(own->memory, 3 * own->count, 0);
+    for (int frame = 0; frame < input->frames; frame++) {
+        const float *values = gl_frame(input, frame), *earlier = recent[frame < 2 ? 0 : (frame - 2) % 3];
+        float *now = recent[frame % 3];
+        for (int c = 0; c < input->width; c++) now[c] = gl_clip((values[c] - model->offset[c]) / model->scale, LARGEST_VALUE);
+        for (int i = 0; i < own->count; i++) {
+            const float *filter = own->filters + 3 * own->bands[i];
+            float *state = own->memory + 3 * i, change = now[own->columns[i]] - earlier[own->columns[i]];
+            float passed = filter[0] * change + filter[1] * state[1] + filter[2] * state[2];
+            state[0] += passed * passed / (float)input->frames;
+            state[2] = state[1];
+            state[1] = passed;
+        }
+    }
+}
+
+float gl_spectrum_feature(const void *features, const gl_series *laid_out, int index)
+{
+    const gl_spectrum *own = features;
+    (void)laid_out;
+    return logf(own->memory[3 * index] + own->floor);
+}
+
 static inline void lay_out(const gl_auto *own, const gl_series *input)
 {
     const int last = own->laid_out.frames - 1, width = input->width;
     for (int i = 0; i <= last; i++) {
         float *out = own->laid_out.values + i * width;
-        if (last == 0) {
-            gl_part_mean(input, 0, 1, out);
+        if (last == 0 || (own->antialias && input->frames >= 2 * (last + 1))) {
+            gl_part_mean(input, i, last + 1, out);
         } else {
             int before = i * (input->frames - 1) / last, rest = i * (input->frames - 1) % last;
             gl_copy(gl_frame(input, before), width, out);
@@ -72,6 +99,7 @@ void gl_auto_score(const void *settings, const gl_series *input, int classes, fl
     for (const gl_view *view = own->views; view < own->views + own->count; view++) {
         const gl_comparison *comparison = &view->comparison;
         const gl_series *seen = view->place ? &view->seen : &own->laid_out;
+        if (view->measure) view->measure(view->features, own, input);
         if (view->place) view->place(view, &own->laid_out);
         if (comparison->prepare) comparison->prepare(comparison->references, seen);
         for (int r = 0; r < comparison->count; r++) {

@@ -4,6 +4,7 @@
 
 #include "distances.h"
 
+typedef struct gl_auto gl_auto;
 typedef struct gl_view gl_view;
 struct gl_view {
     void (*place)(const gl_view *view, const gl_series *laid_out); /* fills `seen`; NULL if it sees all as it is */
@@ -12,6 +13,7 @@ struct gl_view {
     float share, gamma;
     /* Of a view that is a vector: its features, less `centre`, times `scales` or else `projection`. */
     float (*feature)(const void *features, const gl_series *laid_out, int index);
+    void (*measure)(const void *features, const gl_auto *model, const gl_series *input); /* first, if not NULL */
     const void *features;
     const float *centre, *scales, *projection;
 };
@@ -32,14 +34,26 @@ typedef struct {
 } gl_filters;
 GL_API float gl_filter_feature(const void *features, const gl_series *laid_out, int index);
 
+/* A feature is the log power of one channel in one band of frequency, over the input at its own length. */
 typedef struct {
+    int count;
+    const int32_t *bands, *columns; /* of each feature */
+    const float *filters; /* of each band: g, a and b in y[t] = g (x[t] - x[t-2]) + a y[t-1] + b y[t-2] */
+    float floor;
+    float *memory; /* of each feature: the power, y[t-1] and y[t-2] */
+} gl_spectrum;
+GL_API void gl_measure_spectrum(const void *features, const gl_auto *model, const gl_series *input);
+GL_API float gl_spectrum_feature(const void *features, const gl_series *laid_out, int index);
+
+struct gl_auto {
     gl_series laid_out; /* the input at the one length, and on the one scale, that all views start from */
+    int antialias;      /* whether an input of twice that length is averaged down */
     const float *offset;
     float scale;
     int count;
     const gl_view *views;
     const float *weights;
-} gl_auto;
+};
 GL_API void gl_auto_score(const void *settings, const gl_series *input, int classes, float *scores);
 
 #endif

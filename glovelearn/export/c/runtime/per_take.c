@@ -24,6 +24,28 @@ void gl_scale_take_apply(const gl_stage *stage, const float *in, float *out)
     for (int c = 0; c < stage->width; c++) out[c] = (in[c] - own->offset[c]) / own->scale[c];
 }
 
+static inline void correlate_changes(gl_stage *source, const gl_columns *pairs, float *out)
+{
+    float before[GL_WIDEST], change[GL_WIDEST], squares[GL_WIDEST];
+    gl_read(source, 0, before);
+    gl_fill(squares, source->width, 0);
+    gl_fill(out, pairs->count, 0);
+    for (int frame = 1; frame < source->frames; frame++) {
+        gl_read(source, frame, change);
+        for (int c = 0; c < source->width; c++) {
+            float value = change[c];
+            change[c] -= before[c];
+            before[c] = value;
+            squares[c] += change[c] * change[c];
+        }
+        for (int k = 0; k < pairs->count; k++) out[k] += change[pairs->at[2 * k]] * change[pairs->at[2 * k + 1]];
+    }
+    for (int k = 0; k < pairs->count; k++) {
+        float size = sqrtf(squares[pairs->at[2 * k]]) * sqrtf(squares[pairs->at[2 * k + 1]]);
+        out[k] = size > 0 ? out[k] / size : 0;
+    }
+}
+
 int gl_tremor_start(gl_stage *stage)
 {
     const gl_tremor *own = stage->settings;
@@ -35,6 +57,7 @@ int gl_tremor_start(gl_stage *stage)
         float total = shares[0] + shares[1] + shares[2];
         for (int i = 0; i < 3; i++) shares[i] = total > 0 ? shares[i] / total : 1.0f / 3;
     }
+    if (own->pairs.count) correlate_changes(stage->source, &own->pairs, own->shares + 3 * own->columns.count);
     return 1;
 }
 
@@ -42,5 +65,5 @@ void gl_tremor_apply(const gl_stage *stage, const float *in, float *out)
 {
     const gl_tremor *own = stage->settings;
     gl_copy(in, stage->source->width, out);
-    gl_copy(own->shares, 3 * own->columns.count, out + stage->source->width);
+    gl_copy(own->shares, 3 * own->columns.count + own->pairs.count, out + stage->source->width);
 }

@@ -18,10 +18,10 @@ typedef struct {
 GL_API int gl_scale_take_start(gl_stage *stage);
 GL_API void gl_scale_take_apply(const gl_stage *stage, const float *in, float *out);
 
-/* Adds each axis's share of the travel of its three. */
+/* Adds each axis's share of the travel of its three, then the correlation of each pair's changes. */
 typedef struct {
-    gl_columns columns;
-    float *shares; /* working memory */
+    gl_columns columns, pairs;
+    float *shares; /* working memory, with the correlations after the shares */
 } gl_tremor;
 GL_API int gl_tremor_start(gl_stage *stage);
 GL_API void gl_tremor_apply(const gl_stage *stage, const float *in, float *out);
