@@ -2,9 +2,11 @@
 
 The time runs from sending the frame that decides an event to receiving that event. What the link adds is that
 time, less what the same recogniser takes for the same frame when it is called directly.
+On a busy computer, only the added processor time means anything.
 """
 
 import json
+import os
 import select
 import socket
 import subprocess
@@ -46,15 +48,21 @@ def own_port(socket_type):
 
 
 def direct(model, recording):
-    """For each event, the frame that decides it and the seconds that its push takes."""
-    stream, decided = StreamingRecogniser(model), []
+    """Each event's deciding frame with the seconds of its push; and the processor seconds of a frame."""
+    stream, decided, work = StreamingRecogniser(model), [], []
     for frame in range(len(recording)):
         chunk = recording.cut(slice(frame, frame + 1))
         time.sleep(PERIOD_SECONDS)  # as on a link, the processor's caches go cold between frames
-        start = time.perf_counter()
+        start, before = time.perf_counter(), time.process_time()
         events = stream.push(chunk)
+        work.append(time.process_time() - before)
         decided += [(frame, time.perf_counter() - start)] * len(events)
-    return decided
+    return decided, np.mean(work[len(work) // 2 :])
+
+
+def processor_seconds(process):
+    user, system = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def play(lines, port, inbox, is_answer):
@@ -68,6 +76,10 @@ def play(lines, port, inbox, is_answer):
             now = time.perf_counter()
             answered += [now] * is_answer(inbox.recv(65_535))
     return np.array(sent), np.array(answered)
+
+
+def is_event(datagram):
+    return "label" in json.loads(datagram)
 
 
 def through_live(model_file, lines, options):
@@ -86,7 +98,12 @@ def through_live(model_file, lines, options):
             try:
                 reading = next(line for line in live.stderr if line.startswith("Reading"))
                 port = int(reading.split(". ")[0].rpartition(":")[2])
-                return play(lines, port, inbox, lambda datagram: "label" in json.loads(datagram))
+                half = len(lines) // 2
+                first = play(lines[:half], port, inbox, is_event)
+                before = processor_seconds(live)
+                second = play(lines[half:], port, inbox, is_event)
+                work = (processor_seconds(live) - before) / (len(lines) - half)
+                return *map(np.concatenate, zip(first, second, strict=True)), work
             finally:
                 live.terminate()
                 live.communicate()
@@ -109,7 +126,8 @@ def measured(layout, folder):
     options = {"layout": layout, "gestures": "swipes", "subjects": 1, "repetitions": 6}
     stream = write_simulation(folder / "stream", "stream", **options)[0]
     recording, lines = read(stream), stream.read_bytes().splitlines(keepends=True)
-    frames, alone = map(np.array, zip(*direct(load_model(model_file), recording), strict=True))
+    decided, own_work = direct(load_model(model_file), recording)
+    frames, alone = map(np.array, zip(*decided, strict=True))
     relay = np.median(through_relay(lines[:200]))
     with own_port(socket.SOCK_STREAM) as dead_broker:
         cases = {
@@ -118,11 +136,11 @@ def measured(layout, folder):
             "with poses": ["--send-pose"],
         }
         for name, case in cases.items():
-            sent, answered = through_live(model_file, lines, case)
+            sent, answered, work = through_live(model_file, lines, case)
             assert len(answered) == len(frames), f"{len(answered)} of {len(frames)} events came"
             whole = (answered - sent[frames + len(lines) - len(recording)])[WARM_UP_EVENTS:]
             added = whole - alone[WARM_UP_EVENTS:]
-            seconds = [np.median(whole), *np.quantile(added, [0.5, 0.95]), relay]
+            seconds = [np.median(whole), *np.quantile(added, [0.5, 0.95]), work - own_work, relay]
             yield [len(recording.channels), name, len(whole), *(f"{1000 * item:.2f}" for item in seconds)]
 
 
@@ -131,7 +149,16 @@ def main():
     for layout in LAYOUTS:
         with tempfile.TemporaryDirectory() as folder:
             rows += measured(layout, Path(folder))
-    header = ["Channels", "Sending", "Events", "In all, ms", "Added, ms", "Added, 95%", "A bare relay, ms"]
+    header = [
+        "Channels",
+        "Sending",
+        "Events",
+        "In all, ms",
+        "Added",
+        "Added, 95%",
+        "Added processor time a frame",
+        "A bare relay",
+    ]
     print_table(header, rows)
 
 
