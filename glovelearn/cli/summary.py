@@ -29,14 +29,25 @@ def print_run(run: "Run", as_json: bool) -> None:
 
 
 def _event_lines(metrics: dict[str, Any]) -> dict[str, Any]:
-    events = metrics["events"]
+    events, words, worst = metrics["events"], metrics["words"], metrics["worst_group"]
     return {
+        "word accuracy": words
+        and "{accuracy:.1%}  ({substituted} wrong, {deleted} missed, {inserted} added)".format_map(words),
         "event F1": "{f1:.1%}  (precision {precision:.1%}, recall {recall:.1%})".format_map(events),
+        f"worst {metrics['group']}": len(metrics["per_group"]) > 1
+        and f"{worst}, event F1 {metrics['per_group'][worst]['events']['f1']:.1%}",
         "segment F1": f"{events['segments']['f1']:.1%}, by {' and '.join(metrics['found_by'])}",
         "false events": f"{events['false_per_minute']:.2f} a minute",
         "delay": events["delay_median"] is not None
         and f"{events['delay_median']:.2f} s, 95% within {events['delay_95']:.2f} s",
     }
+
+
+def _constructed(figures: dict[str, Any] | None) -> str:
+    if not figures:
+        return ""
+    text = "event F1 {f1:.1%}, constructed from held-out takes joined {gap_seconds:g} s apart"
+    return text.format_map(figures)
 
 
 def _take_lines(metrics: dict[str, Any]) -> dict[str, Any]:
@@ -58,6 +69,7 @@ def _take_lines(metrics: dict[str, Any]) -> dict[str, Any]:
         and f"{name}, {worst['accuracy']:.1%} right{kept}",
         "most confused": ", ".join(f"{a} as {b} ({count})" for a, b, count, _ in most_confused(metrics, 3)),
         "rejection": _rejection(metrics["rejection"]),
+        "in a stream": _constructed(metrics.get("constructed_stream")),
     }
 
 

@@ -8,6 +8,7 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.features.emg import is_raw_emg
 from glovelearn.features.tremor import trembling
 from glovelearn.models.resolution import TOLERATED_LOSS, USUAL_FRAMES, lost_share
+from glovelearn.hand.joints import find_joints
 from glovelearn.pipeline.building import StepEntry
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
 
@@ -28,6 +29,8 @@ def default_steps(dataset: Dataset, model: dict[str, Any], *, first_release: boo
     steps: list[StepEntry] = ["emg_envelope"] if is_raw_emg(dataset.samples[0]) else []
     oriented = len(quaternion_columns(dataset.channels)) or len(euler_columns(dataset.channels))
     orientation: list[StepEntry] = ["relative_orientation"] if oriented else []
+    if not first_release and find_joints(dataset.channels) is not None:
+        orientation = ["relative_joints"]
     frames = float(np.median([len(sample) for sample in dataset.samples]))
     is_auto = model["name"] == "auto"
     if dataset.kind == "static":

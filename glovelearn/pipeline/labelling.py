@@ -23,15 +23,24 @@ def label_files(
 
 
 def find_gestures(
-    recogniser: Recogniser, paths: Sequence[str | Path], *, reject: bool = True, **options: Any
+    recogniser: Recogniser,
+    paths: Sequence[str | Path],
+    *,
+    reject: bool = True,
+    sensitivity: float | None = None,
+    delay: float | None = None,
+    **options: Any,
 ) -> list[dict[str, Any]]:
-    """As `label_files`, with `start` and `end` in seconds, for each gesture in long recordings."""
+    """As `label_files`, with `start` and `end` in seconds, for each gesture in long recordings.
+
+    `sensitivity` and `delay` are as for `StreamingRecogniser`.
+    """
     from glovelearn.pipeline.streaming import StreamingRecogniser
 
     found = []
     for path in paths:
         recording = read(path, **(recogniser.reading or {}) | options)
-        stream = StreamingRecogniser(recogniser, reject=reject)
+        stream = StreamingRecogniser(recogniser, reject=reject, sensitivity=sensitivity, delay=delay)
         found += [event.as_dict(recording.source) for event in stream.push(recording) + stream.flush()]
         _warn_about(recogniser, [recording])
     return found

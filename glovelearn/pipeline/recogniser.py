@@ -22,8 +22,12 @@ from glovelearn.models.rejection import Rejection
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import shown_name
 from glovelearn.pipeline.outside import fitted_model
-from glovelearn.pipeline.stages import new_segmenter
+from glovelearn.pipeline.stream_fitting import FEWEST_TAKE_FRAMES, fit_decoder, new_segmenter, take_examples
 from glovelearn.signals.wearer import WearerNormalization
+from glovelearn.streams.decoder.decoder import Decoder
+from glovelearn.streams.decoder.examples import Example
+
+_FRAMES_TO_FIT_STEPS = 200
 
 
 class Decision(NamedTuple):
@@ -49,13 +53,48 @@ class Prepared:
 
 
 class Recogniser(ClassifierMixin, BaseEstimator):
-    """`steps`, then `model`, with what is needed to feed them: the channels, and how their files are read.
+    """The whole trained pipeline: `steps`, then `model`, and what finds its gestures in a stream.
 
-    With `windows` it is trained on windows, and labels a longer take by their mean probabilities.
-    `decide` rejects what is unlike the training gestures, keeping the share `keep` of them; None keeps all.
-    With `normalize_wearers` it is trained on each of `groups` made like the usual one, and should be given a
-    short recording of whoever is to use it: see `normalize_to_wearer`.
+    Parameters
+    ----------
+    steps : sequence of transformers
+    model : classifier
+        Labels cut takes.
+    kind : {"dynamic", "static"}
+        Whether a sample is a movement or a held posture.
+    windows : dict, optional
+        It is trained on such windows, and labels a longer take by their mean probabilities.
+    reading : dict, optional
+        How its files are read: keys of the config's `data` section.
+    name : str
+    keep : float or None
+        `decide` rejects what is unlike the training gestures, and keeps this share of them. None keeps all.
+    segmentation : dict, optional
+        Keys of the config's `segmentation` section. With any of them, thresholds find the gestures.
+    background : str, optional
+        The class that gives no label.
+    normalize_wearers : bool
+        Train on each wearer made like the usual one. See `normalize_to_wearer`.
+    decoding : dict, optional
+        Keys of the config's `decoder` section.
+    label_separator : str, optional
+        Parts the gestures in the label of a sentence.
+    random_state : int
+        Seeds the decoder.
+
+    Attributes
+    ----------
+    classes_ : numpy.ndarray
+        `(classes,)` labels.
+    channels_ : tuple of Channel
+    rate_hz_ : float or None
+        Of the training data.
+    steps_, model_ : fitted copies of `steps` and `model`
+    decoder_ : Decoder or None
+        None where thresholds find the gestures.
     """
+
+    decoder_: Decoder | None = None
 
     def __init__(
         self,
@@ -70,6 +109,9 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         segmentation: dict[str, Any] | None = None,
         background: str | None = None,
         normalize_wearers: bool = False,
+        decoding: dict[str, Any] | None = None,
+        label_separator: str | None = None,
+        random_state: int = 0,
     ) -> None:
         self.steps = steps
         self.model = model
@@ -81,6 +123,20 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.segmentation = segmentation
         self.background = background
         self.normalize_wearers = normalize_wearers
+        self.decoding = decoding
+        self.label_separator = label_separator
+        self.random_state = random_state
+
+    @property
+    def allows_decoder(self) -> bool:
+        """Settings for the thresholds are taken as a wish for them, unless the decoder is asked for too."""
+        return bool((self.decoding or {}).get("enabled", not self.segmentation or bool(self.decoding)))
+
+    def wants_decoder(self, takes: Sequence[Example]) -> bool:
+        """Whether isolated takes are to train a decoder. Windows and single frames show no course in time."""
+        frames = [len(take.recording) for take in takes if take.words]
+        is_possible = self.windows is None and bool(frames) and np.median(frames) >= FEWEST_TAKE_FRAMES
+        return self.allows_decoder and bool(is_possible)
 
     def prepare(self, X: Any) -> Prepared:
         start = time.perf_counter()
@@ -92,9 +148,31 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         return Prepared(fixed, samples, (time.perf_counter() - start) / len(samples))
 
     def fit(
-        self, X: Any, y: Any, groups: Any = None, *, prepared: Prepared | None = None, deployable: bool = True
+        self,
+        X: Any,
+        y: Any,
+        groups: Any = None,
+        *,
+        prepared: Prepared | None = None,
+        deployable: bool = True,
+        decoder: Decoder | None = None,
     ) -> Self:
-        """`groups` (subjects) stay together in the model's own validation; `prepared` is `prepare(X)`."""
+        """Train on isolated takes.
+
+        Parameters
+        ----------
+        X : list of Recording, DataFrame or `(frames, channels)` array
+            For postures, also one `(samples, channels)` table.
+        y : `(samples,)` labels
+        groups : `(samples,)` wearers, optional
+            Each stays together in the model's own validation.
+        prepared : Prepared, optional
+            `prepare(X)`, if it is already at hand.
+        deployable : bool
+            Also fit what streams and `adapt` need. False is quicker, and labels takes just the same.
+        decoder : Decoder, optional
+            One that `fit_for_streams` trained, in place of one trained on these takes.
+        """
         if self.model is None:
             raise GloveError(
                 "the recogniser has no model.", fix="Pass one, such as model=KernelELMClassifier()."
@@ -106,6 +184,16 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.examples_ = _examples(recordings)
         self.simulated_ = any(recording.simulated for recording in recordings)
         self.usual_frames_ = int(np.median([len(recording) for recording in recordings]))
+        samples = self._fit_steps_and_model(prepared, y, groups)
+        self.anchors_, self.rejection_, self.decoder_ = None, None, decoder
+        if isinstance(self.model_, Classifier) and self.keep is not None:
+            self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_, groups)
+        if deployable:
+            self._fit_for_use(recordings, samples, y, groups)
+        return self
+
+    def _fit_steps_and_model(self, prepared: Prepared, y: Any, groups: Any) -> Samples:
+        """Returns the samples as the model saw them."""
         self.steps_, samples = list(prepared.steps), prepared.samples
         if self.normalize_wearers:
             self.steps_.append(WearerNormalization())
@@ -116,15 +204,41 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         self.model_, added_steps = fitted_model(self.model, samples, y, groups)
         self.steps_ += added_steps
         self.classes_ = self.model_.classes_
-        if deployable:
-            self.segmenter_ = new_segmenter(self, recordings[0]).fit(recordings, self.rate_hz_)
-        self.anchors_, self.rejection_ = None, None
+        return samples
+
+    def _fit_for_use(self, recordings: list[Recording], samples: Samples, y: Any, groups: Any) -> None:
+        """What `adapt` starts from, and what finds the gestures in a stream."""
         if isinstance(self.model_, Classifier):
-            if deployable:
-                self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
-            if self.keep is not None:
-                self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_, groups)
+            self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
+        self.segmenter_ = new_segmenter(self.steps, self.segmentation, self.kind, recordings[0])
+        self.segmenter_.fit(recordings, self.rate_hz_)
+        if self.decoder_ is None and self.allows_decoder:
+            takes = take_examples(recordings, y, groups, self.decoding)
+            if self.wants_decoder(takes):
+                self.decoder_ = self._new_decoder(takes, centre_wearers=False)
+
+    def fit_for_streams(self, examples: Sequence[Example]) -> Self:
+        """Train only the decoder, on streams, sentences or takes. `StreamingRecogniser` needs no more."""
+        recordings = [example.recording for example in examples]
+        self.channels_, self.rate_hz_ = recordings[0].channels, _usual_rate(recordings)
+        self.simulated_ = any(recording.simulated for recording in recordings)
+        self.steps_ = self.fixed_steps(recordings[0])
+        has_streams = any(example.words is None or len(example.words) > 1 for example in examples)
+        self.decoder_ = self._new_decoder(examples, centre_wearers=self.normalize_wearers and has_streams)
+        self.classes_ = self.decoder_.classes_
         return self
+
+    def fixed_steps(self, recording: Recording) -> list[Any]:
+        """The leading steps that learn nothing, fitted to a recording's channels."""
+        start = recording.cut(slice(_FRAMES_TO_FIT_STEPS))
+        return self.prepare([start.with_values(np.nan_to_num(start.values))]).steps
+
+    def _new_decoder(self, examples: Sequence[Example], *, centre_wearers: bool) -> Decoder:
+        decoder = Decoder(self.decoding, self.kind == "static", centre_wearers, self.random_state)
+        arranged = [
+            item._replace(recording=in_fitted_order(item.recording, self.channels_)) for item in examples
+        ]
+        return fit_decoder(decoder, arranged, self.steps_, self.rate_hz_)
 
     def model_input(self, X: Any) -> Samples:
         """What the model sees of raw or `Prepared` samples."""
@@ -202,6 +316,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             "channels": [{"name": channel.name, "unit": channel.unit} for channel in self.channels_],
             "steps": [shown_name(step) for step in self.steps_],
             "model": shown_name(self.model_),
+            "found_by": "thresholds" if self.decoder_ is None else "decoder",
         }
 
     def _recordings(self, X: Any) -> list[Recording]:

@@ -107,6 +107,20 @@ ADDED = {
     "tremor": "correlations pairs_",
     "auto": "class_weight antialias_ warped_frames_",
     "flatten": "channels_ frames_",
+    "recogniser": "decoding label_separator random_state decoder_",
+    "decoder": (
+        "centre_wearers held options random_state background_handicap_ classes_ context_ features_"
+        " frames_per_tick_ network_ rehearsal_ vocabulary_"
+    ),
+    "frame_features": (
+        "centre_ components_ despike_ emg_columns_ emg_floor_ emg_start_ euler_columns_ fallback_"
+        " follow_step_ gain_ joints_ plain_columns_ quaternion_columns_ rate_hz_ sensor_order_"
+        " vector_sensors_ vectors_"
+    ),
+    "decoder_network": (
+        "hidden centre_ gain_ hidden_bias_ hidden_weights_ most_energy_ output_bias_ output_weights_"
+    ),
+    "relative_joints": "channels_ joints_ other_columns_ output_channels_",
     "outside_model": f"{_MODEL} estimator estimator_",
     "outside_step": "estimator channels_ estimator_ output_channels_",
 }

@@ -4,6 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
@@ -17,6 +19,7 @@ from glovelearn.readers.options import DataOptions
 from glovelearn.readers.parts import first_parts
 from glovelearn.readers.patterns import match_pattern
 from glovelearn.readers.zips import is_folder
+from glovelearn.streams.scoring import labelled_intervals
 
 # Where people write the gesture, likeliest first.
 _LABEL_PLACES = (
@@ -42,6 +45,10 @@ def adapt_to_files(
     if label is not None:
         takes = _takes(data)
         labels = [label] * len(takes)
+    elif streams := _labelled_streams(recogniser, data):
+        adapted = adapt(recogniser, streams)
+        found = (item.label for stream in streams for item in labelled_intervals(stream, ()))
+        return adapted, Counter(name for name in found if name in adapted.classes_)
     else:
         if not (data.pattern or data.files or "label" in read_contents(_files(data)[0], data).tags):
             data = data.model_copy(update={"pattern": _label_pattern(data, recogniser)})
@@ -52,6 +59,22 @@ def adapt_to_files(
         if name.casefold() in known:
             warn(f"{name!r} became a new gesture, though the model has {known[name.casefold()]!r}.")
     return adapt(recogniser, takes, labels), Counter(labels)
+
+
+def _labelled_streams(recogniser: Recogniser, data: DataOptions) -> list[Recording]:
+    """The files whole, if the model was trained on streams and their frames are labelled too."""
+    if recogniser.background is None:
+        return []
+    streams = [read_contents(file, data).recording for file in _files(data)]
+    if any(stream.labels is None for stream in streams):
+        return []
+    return (
+        streams
+        if any(
+            len(labelled_intervals(stream, ())) > 1 or "" in np.asarray(stream.labels) for stream in streams
+        )
+        else []
+    )
 
 
 def _options(recogniser: Recogniser, path: str | Path, options: dict[str, Any]) -> DataOptions:

@@ -104,3 +104,38 @@ def error_table(
         **f1_scores(matched, total["gestures"], n_found),
         "by_gesture": dict(sorted(by_gesture.items())),
     }
+
+
+def overlap_matches(true: Sequence[Interval], found: Sequence[Interval]) -> dict[int, int]:
+    """As `matches`, where any overlap counts. Pairs with the same label are made first."""
+    rows, columns, shared, _, _ = _overlaps(true, found)
+    candidates = zip(rows.tolist(), columns.tolist(), shared.tolist(), strict=True)
+    pairs: dict[int, int] = {}
+    taken: set[int] = set()
+    for row, column, _ in sorted(
+        candidates, key=lambda at: (true[at[0]].label != found[at[1]].label, -at[2])
+    ):
+        if row not in pairs and column not in taken:
+            pairs[row] = column
+            taken.add(column)
+    return pairs
+
+
+def word_matches(true: Sequence[str], found: Sequence[str]) -> dict[int, int]:
+    """For each true word that was found or mistaken, its found word, with the fewest edits (Levenshtein)."""
+    edits = np.add.outer(np.arange(len(true) + 1), np.arange(len(found) + 1)).tolist()
+    for row, word in enumerate(true):
+        for column, other in enumerate(found):
+            skipping = min(edits[row][column + 1], edits[row + 1][column]) + 1
+            edits[row + 1][column + 1] = min(edits[row][column] + (word != other), skipping)
+    pairs, row, column = {}, len(true), len(found)
+    while row and column:
+        is_same = true[row - 1] == found[column - 1]
+        if not is_same and edits[row][column] == edits[row - 1][column] + 1:
+            row -= 1
+        elif not is_same and edits[row][column] == edits[row][column - 1] + 1:
+            column -= 1
+        else:
+            row, column = row - 1, column - 1
+            pairs[row] = column
+    return dict(sorted(pairs.items()))

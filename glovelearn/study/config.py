@@ -14,6 +14,7 @@ from glovelearn.readers.options import DataOptions
 from glovelearn.readers.zips import exists
 from glovelearn.signals.windows import Windows
 from glovelearn.simulator.datasets import SimulationOptions
+from glovelearn.streams.decoder.options import DecoderOptions
 from glovelearn.streams.segmentation.options import SegmentationOptions
 from glovelearn.study.continuous.options import ContinuousSection
 from glovelearn.study.overrides import parse_override, set_key
@@ -63,6 +64,7 @@ class Config(Settings):
     new_wearer: NewWearerSection = Field(default_factory=NewWearerSection)
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
     segmentation: SegmentationOptions = Field(default_factory=SegmentationOptions)
+    decoder: DecoderOptions = Field(default_factory=DecoderOptions)
     continuous: ContinuousSection | None = None
     search: dict[str, Any] = Field(default_factory=dict)
     tracking: TrackingSection = Field(default_factory=TrackingSection)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -45,7 +46,19 @@ class Experiment:
             name=config.name,
             normalize_wearers=config.new_wearer.normalize,
             keep=config.rejection.keep if config.rejection.enabled else None,
+            decoding=self.decoding,
+            label_separator=config.continuous.label_separator if config.continuous else None,
+            random_state=config.seed,
         )
+
+    @property
+    def decoding(self) -> dict[str, Any]:
+        return self.config.decoder.model_dump(exclude_unset=True)
+
+    @property
+    def takes(self) -> Dataset:
+        """The samples that the steps and the model get."""
+        return self.dataset
 
     @cached_property
     def prepared(self) -> Prepared:
@@ -64,10 +77,12 @@ class Experiment:
             vars(other).update(prepared=self.prepared, pool=self.pool)
         return other
 
-    def fit(self, rows: np.ndarray) -> Recogniser:
-        """A recogniser that has seen the samples at `rows` and no others."""
-        train = self.dataset.subset(rows)
-        return clone(self.recogniser).fit(
+    def fit(self, rows: np.ndarray, *, final: bool = False) -> Recogniser:
+        """A recogniser that has seen the samples at `rows` and no others. Only a `final` one decodes."""
+        train, recogniser = self.dataset.subset(rows), clone(self.recogniser)
+        if not final:
+            recogniser.set_params(decoding={"enabled": False})
+        return recogniser.fit(
             train.samples,
             train.labels,
             inner_groups(train),
@@ -78,7 +93,6 @@ class Experiment:
 
 def set_up(config: Config) -> Experiment:
     """Load the data and split it. Whatever can be refused before the work starts is refused here."""
-    refuse_continuous(config)
     dataset, fixed_test = load_data(config)
     if len(dataset.classes) < 2:
         raise GloveError(
@@ -94,15 +108,6 @@ def set_up(config: Config) -> Experiment:
     for caveat in split.warnings:
         warn(caveat)
     return experiment
-
-
-def refuse_continuous(config: Config) -> None:
-    if config.continuous is not None:
-        raise GloveError(
-            "sweeps and comparisons work on isolated takes.",
-            f"{config.name}, continuous",
-            "Use `train`, or `evaluate` with this config alone.",
-        )
 
 
 def experiment_on(config: Config, dataset: Dataset, split: Split) -> Experiment:

@@ -17,10 +17,11 @@ from glovelearn.pipeline.building import why_not_storable
 from glovelearn.pipeline.model_file import save_model
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.study.config import Config, load_config
-from glovelearn.study.continuous.evaluation import StreamEvaluation, cross_validate_streams
+from glovelearn.study.continuous.constructed import constructed_stream_metrics
 from glovelearn.study.continuous.report import stream_report_html
-from glovelearn.study.evaluation import Evaluation, cross_validate
-from glovelearn.study.experiment import Experiment, set_up
+from glovelearn.study.dispatch import AnyEvaluation, cross_validate, set_up
+from glovelearn.study.evaluation import Evaluation
+from glovelearn.study.experiment import Experiment
 from glovelearn.study.report import report_html
 from glovelearn.study.tracking import track
 
@@ -54,14 +55,12 @@ def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *
     if with_model and (reason := why_not_storable(config.steps, config.model)):
         fix = "`evaluate` and `sweep` score it all the same. To save it, see docs/extending.md."
         raise GloveError(reason, config.name, fix)
-    evaluation: Evaluation | StreamEvaluation
-    if config.continuous is None:
-        evaluation = cross_validate(set_up(config))
-        recogniser = refit(evaluation.experiment) if with_model else None
-    else:
-        evaluation = cross_validate_streams(config)
-        recogniser = evaluation.refit() if with_model else None
-    experiment = evaluation.experiment
+    experiment = set_up(config)
+    evaluation = cross_validate(experiment)
+    recogniser = refit(experiment) if with_model else None
+    if with_model and config.continuous is None:
+        with progress("Constructed stream", 1), caching():
+            evaluation.metrics["constructed_stream"] = constructed_stream_metrics(experiment)
     folder = Path(out) if out is not None else new_run_folder(config.name)
     with atomic_folder(folder, overwrite=overwrite) as draft:
         write_results(draft, evaluation, recogniser)
@@ -91,7 +90,7 @@ def refit(experiment: Experiment) -> Recogniser:
     fixed_test = experiment.config.data.test_path is not None
     with progress("Final model", 1), caching():
         return experiment.fit(
-            experiment.split.folds[0].train if fixed_test else np.arange(len(experiment.dataset))
+            experiment.split.folds[0].train if fixed_test else np.arange(len(experiment.dataset)), final=True
         )
 
 
@@ -109,9 +108,7 @@ def new_run_folder(name: str) -> Path:
     return folder
 
 
-def write_results(
-    folder: Path, evaluation: Evaluation | StreamEvaluation, recogniser: Recogniser | None
-) -> None:
+def write_results(folder: Path, evaluation: AnyEvaluation, recogniser: Recogniser | None) -> None:
     if recogniser is not None:
         save_model(recogniser, folder / "model.glove")
     columns = evaluation.predictions | {"confidence": evaluation.predictions["confidence"].round(6)}

@@ -15,6 +15,13 @@ def predict(
     no_reject: Annotated[
         bool, typer.Option("--no-reject", help="Give the likeliest label even to what looks unknown.")
     ] = False,
+    sensitivity: Annotated[
+        float | None,
+        typer.Option(help="With --continuous: 0 to 1. Higher misses fewer, and gives more false."),
+    ] = None,
+    delay: Annotated[
+        float | None, typer.Option(help="With --continuous: seconds to wait after a gesture's end.")
+    ] = None,
     rate: Annotated[float | None, typer.Option(help="Frames per second, for files without times.")] = None,
     overrides: Annotated[
         list[str] | None,
@@ -23,12 +30,18 @@ def predict(
     as_json: Json = False,
 ) -> None:
     """Label the takes in files, or find the gestures in a long recording."""
+    from glovelearn.core.errors import GloveError
     from glovelearn.inspection.stated import stated_options
     from glovelearn.pipeline.labelling import find_gestures, label_files
     from glovelearn.pipeline.model_file import load_model
 
-    label = find_gestures if continuous else label_files
-    results = label(load_model(model), files, reject=not no_reject, **stated_options(overrides, rate))
+    recogniser, options = load_model(model), {"reject": not no_reject, **stated_options(overrides, rate)}
+    if continuous:
+        results = find_gestures(recogniser, files, sensitivity=sensitivity, delay=delay, **options)
+    elif sensitivity is None and delay is None:
+        results = label_files(recogniser, files, **options)
+    else:
+        raise GloveError("--sensitivity and --delay are for streams.", fix="Add --continuous.")
     if as_json:
         print_json(results)
     elif not results:

@@ -45,7 +45,7 @@ def sweep(
         + (f"; {result.resumed} from an earlier run" if result.resumed else "")
         + ("; there are no more to try" if found["trials"] < trials else ""),
         "best": ", ".join(f"{key} = {label_of(value)}" for key, value in found["best"].items()),
-        "in the search": f"{found['search_accuracy']:.1%} (flattering; the accuracy above is on unseen data)",
+        "in the search": f"{found['search_accuracy']:.1%} (flattering; the score above is on unseen data)",
         "plots": result.folder / "sweep.html",
         "config": result.folder / "best.yaml",
     }

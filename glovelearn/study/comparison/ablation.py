@@ -12,7 +12,7 @@ from glovelearn.core.samples import Samples
 from glovelearn.core.units import AXES
 from glovelearn.pipeline.building import build_step, step_parts
 from glovelearn.study.comparison.paired import summarised, unit_differences
-from glovelearn.study.evaluation import Evaluation, cross_validate
+from glovelearn.study.dispatch import AnyEvaluation, cross_validate, main_score
 from glovelearn.study.experiment import Experiment
 
 # The accuracy that a smaller glove may lose.
@@ -51,7 +51,7 @@ class Ablation:
                 f"there is only one sensor, {listing(self._sensors)}, so none can be left out.", "--ablation"
             )
 
-    def run(self, whole: Evaluation) -> dict[str, Any]:
+    def run(self, whole: AnyEvaluation) -> dict[str, Any]:
         """Each sensor left out alone, and then as many together as cost no more than the tolerance."""
         with progress("Sensors", 2 * len(self._sensors)) as advance:
             alone = {}
@@ -64,7 +64,7 @@ class Ablation:
             for sensor in sorted(alone, key=lambda name: -alone[name].get("accuracy", 0)):
                 if len(dropped) < len(self._sensors) - 1:
                     trial = self._without([*dropped, sensor], whole) if dropped else alone[sensor]
-                    if round(whole.metrics["accuracy"] - trial.get("accuracy", -1), 9) <= TOLERANCE:
+                    if round(main_score(whole.metrics)[0] - trial.get("accuracy", -1), 9) <= TOLERANCE:
                         dropped, together = [*dropped, sensor], trial
                 advance(1)
         return {
@@ -77,15 +77,15 @@ class Ablation:
             },
         }
 
-    def _without(self, sensors: Collection[str], whole: Evaluation) -> dict[str, Any]:
+    def _without(self, sensors: Collection[str], whole: AnyEvaluation) -> dict[str, Any]:
         kept = {item for name, own in self._sensors.items() if name not in sensors for item in own}
         dataset = _with_channels(self._experiment.dataset, kept)
         try:
             with held_warnings():  # they are about models that nobody keeps
-                steps, skipped = self._steps_that_work(dataset)
+                steps, skipped = self._steps_that_work(replace(self._experiment, dataset=dataset).takes)
                 config = self._experiment.config.model_copy(update={"steps": steps})
                 return _scores(
-                    cross_validate(Experiment(config, dataset, self._experiment.split)), whole, skipped
+                    cross_validate(replace(self._experiment, config=config, dataset=dataset)), whole, skipped
                 )
         except GloveError as error:
             return {"error": error.cause}
@@ -114,6 +114,6 @@ def _with_channels(dataset: Dataset, wanted: Collection[Channel]) -> Dataset:
     return replace(dataset, samples=samples)
 
 
-def _scores(evaluation: Evaluation, whole: Evaluation, skipped: list[str]) -> dict[str, Any]:
+def _scores(evaluation: AnyEvaluation, whole: AnyEvaluation, skipped: list[str]) -> dict[str, Any]:
     change = summarised(unit_differences(evaluation, whole))
-    return {"accuracy": evaluation.metrics["accuracy"], **change, "skipped_steps": skipped}
+    return {"accuracy": main_score(evaluation.metrics)[0], **change, "skipped_steps": skipped}

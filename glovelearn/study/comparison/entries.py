@@ -11,7 +11,8 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, listing, warn
 from glovelearn.core.files import safe_name
 from glovelearn.study.config import Config, load_config
-from glovelearn.study.experiment import Experiment, experiment_on, load_data, refuse_continuous, set_up
+from glovelearn.study.dispatch import experiment_on, load_samples, set_up
+from glovelearn.study.experiment import Experiment
 
 _LONGEST_NAME = 60
 
@@ -52,8 +53,12 @@ def on_shared_folds(configs: Sequence[Config]) -> tuple[list[Experiment], list[s
         ours, theirs = first.config.data.model_dump(), config.data.model_dump()
         differing = [f"data.{key}" for key in ours if ours[key] != theirs[key]]
         with blamed_on(config.name):
-            refuse_continuous(config)
-            dataset = load_data(config)[0] if differing else first.dataset
+            if (config.continuous is None) != (first.config.continuous is None):
+                raise GloveError(
+                    f"only one of it and {first.config.name} is `continuous`, so they cannot share folds.",
+                    fix="Evaluate them one at a time.",
+                )
+            dataset = load_samples(config) if differing or config.continuous else first.dataset
             _check_same_samples(first, dataset, differing)
             if differing and dataset.fingerprint() != first.dataset.fingerprint():
                 notes.append(
@@ -61,6 +66,19 @@ def on_shared_folds(configs: Sequence[Config]) -> tuple[list[Experiment], list[s
                     " so not only the recognisers are compared."
                 )
             experiments.append(experiment_on(config, dataset, first.split))
+    if (
+        len(
+            {
+                str(item.config.model)
+                for item in experiments
+                if item.config.continuous and item.recogniser.allows_decoder
+            }
+        )
+        > 1
+    ):
+        notes.append(
+            "The decoder finds these events, so `model` changes nothing. Compare `decoder` settings."
+        )
     for note in notes:
         warn(note)
     return experiments, notes

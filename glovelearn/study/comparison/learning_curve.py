@@ -7,7 +7,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError, held_warnings, warn
 from glovelearn.core.progress import progress
-from glovelearn.study.evaluation import Evaluation, cross_validate
+from glovelearn.study.dispatch import AnyEvaluation, cross_validate, main_score
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.splits import Fold
 
@@ -57,7 +57,7 @@ def curve_folds(experiment: Experiment) -> dict[int, list[Fold]]:
     }
 
 
-def learning_curve(evaluation: Evaluation) -> list[dict[str, Any]]:
+def learning_curve(evaluation: AnyEvaluation) -> list[dict[str, Any]]:
     """A point for each count of subjects, all on the same test samples. The last is `evaluation` itself."""
     experiment = evaluation.experiment
     points, cut_down = [], curve_folds(experiment)
@@ -73,6 +73,7 @@ def learning_curve(evaluation: Evaluation) -> list[dict[str, Any]]:
     return [*points, _point(int(usual), evaluation)]
 
 
-def _point(subjects: int, evaluation: Evaluation) -> dict[str, Any]:
-    scores = {key: evaluation.metrics[key] for key in ("accuracy", "accuracy_interval", "macro_f1")}
-    return {"subjects": subjects, **scores}
+def _point(subjects: int, evaluation: AnyEvaluation) -> dict[str, Any]:
+    score, interval = main_score(evaluation.metrics)
+    macro_f1 = evaluation.metrics["macro_f1"]
+    return {"subjects": subjects, "accuracy": score, "accuracy_interval": interval, "macro_f1": macro_f1}

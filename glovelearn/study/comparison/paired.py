@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from glovelearn.study.dispatch import AnyEvaluation
 from glovelearn.study.evaluation import Evaluation
 
 LEVEL = 0.05
@@ -17,8 +18,15 @@ def fewest_units(pairs: int) -> int:
     return int(np.log2(2 * max(pairs, 1) / LEVEL)) + 1
 
 
-def paired_units(evaluation: Evaluation) -> tuple[str, np.ndarray]:
-    """What is paired, and each prediction's unit. Folds share their training data, so they never are."""
+def paired_units(evaluation: AnyEvaluation) -> tuple[str, int]:
+    """What is paired, and how many there are. Folds share their training data, so they never are."""
+    if isinstance(evaluation, Evaluation):
+        name, units = _take_units(evaluation)
+        return name, len(np.unique(units))
+    return evaluation.units[0], len(evaluation.units[1])
+
+
+def _take_units(evaluation: Evaluation) -> tuple[str, np.ndarray]:
     experiment, groups = evaluation.experiment, evaluation.predictions["group"]
     if experiment.split.group_name != "fold" and len(np.unique(groups)) > 1:
         return f"{experiment.split.group_name}s", groups
@@ -26,9 +34,12 @@ def paired_units(evaluation: Evaluation) -> tuple[str, np.ndarray]:
     return ("samples", evaluation.rows) if takes is None else ("takes", takes[evaluation.rows])
 
 
-def unit_differences(first: Evaluation, second: Evaluation) -> np.ndarray:
-    """The first's accuracy less the second's, for each unit."""
-    unit_of = np.unique(paired_units(first)[1], return_inverse=True)[1]
+def unit_differences(first: AnyEvaluation, second: AnyEvaluation) -> np.ndarray:
+    """The first's accuracy less the second's, for each unit. For streams, it is their event F1."""
+    if not isinstance(first, Evaluation) and not isinstance(second, Evaluation):
+        return first.unit_scores() - second.unit_scores()
+    assert isinstance(first, Evaluation)  # `on_shared_folds` refuses takes beside streams
+    unit_of = np.unique(_take_units(first)[1], return_inverse=True)[1]
     ours, theirs = (side.predictions["true"] == side.predictions["predicted"] for side in (first, second))
     return np.bincount(unit_of, ours.astype(int) - theirs) / np.bincount(unit_of)
 
@@ -63,7 +74,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return np.minimum(adjusted, 1)[np.argsort(order)].tolist()
 
 
-def paired_tests(evaluations: Sequence[Evaluation]) -> list[dict[str, Any]]:
+def paired_tests(evaluations: Sequence[AnyEvaluation]) -> list[dict[str, Any]]:
     """A test for each pair, with the one that is ahead first."""
     tests: list[dict[str, Any]] = []
     for first, second in combinations(evaluations, 2):

@@ -41,6 +41,6 @@ def _curve_figure(models: list[dict[str, Any]]) -> Any:
         text.set_parse_math(False)
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     panel.yaxis.set_major_formatter(PercentFormatter(1))
-    panel.set(xlabel="subjects trained on", ylabel="accuracy on new wearers")
+    panel.set(xlabel="subjects trained on", ylabel="score on new wearers")
     panel.grid(alpha=0.3)
     return figure

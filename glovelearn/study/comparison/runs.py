@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from glovelearn.core.errors import GloveError
 from glovelearn.core.files import atomic_folder, safe_name
 from glovelearn.core.progress import progress
@@ -20,7 +18,7 @@ from glovelearn.study.comparison.entries import blamed_on, named_configs, on_sha
 from glovelearn.study.comparison.paired import paired_tests, paired_units
 from glovelearn.study.comparison.report import comparison_html
 from glovelearn.study.config import Config
-from glovelearn.study.evaluation import Evaluation, cross_validate
+from glovelearn.study.dispatch import AnyEvaluation, cross_validate, measure_name
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.runs import check_no_model, check_out, new_run_folder, refit, write_results
 from glovelearn.study.tracking import track
@@ -63,13 +61,14 @@ def compare(
             model["learning_curve"] = curves.learning_curve(evaluation)
         if ablation:
             model["ablation"] = ablations[index].run(evaluation)
-    over, units = paired_units(evaluations[0])
+    over, n_units = paired_units(evaluations[0])
     results = {
         "format_version": FORMAT_VERSION,
         **{key: models[0][key] for key in ("n_samples", "split", "simulated")},
         "warnings": [*models[0]["warnings"], *notes],
         "paired_over": over,
-        "n_paired": len(np.unique(units)),
+        "n_paired": n_units,
+        "measure": measure_name(models[0]),
         "paired_tests": paired_tests(evaluations),
         "models": models,
     }
@@ -78,7 +77,7 @@ def compare(
     return Comparison(folder, results)
 
 
-def _evaluated(experiments: list[Experiment]) -> tuple[list[Evaluation], list[dict[str, Any]]]:
+def _evaluated(experiments: list[Experiment]) -> tuple[list[AnyEvaluation], list[dict[str, Any]]]:
     """Each evaluation, and its metrics with the size of the model that `train` would save."""
     evaluations, models = [], []
     with progress("Configs", 2 * len(experiments)) as advance:
@@ -105,7 +104,7 @@ def _size(experiment: Experiment) -> int | None:
     return file.getbuffer().nbytes
 
 
-def _write(folder: Path, results: dict[str, Any], evaluations: list[Evaluation], overwrite: bool) -> None:
+def _write(folder: Path, results: dict[str, Any], evaluations: list[AnyEvaluation], overwrite: bool) -> None:
     written = []
     with atomic_folder(folder, overwrite=overwrite) as draft:
         for model, evaluation in zip(results["models"], evaluations, strict=True):

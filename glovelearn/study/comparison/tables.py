@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from glovelearn.study.comparison.ablation import TOLERANCE
 from glovelearn.study.comparison.paired import LEVEL, fewest_units
+from glovelearn.study.dispatch import main_score
 
 
 class Table(NamedTuple):
@@ -18,8 +19,8 @@ def score_table(results: dict[str, Any]) -> Table:
     rows: list[Sequence[str]] = [
         (
             model["name"],
-            f"{model['accuracy']:.1%}",
-            _range(model["accuracy_interval"]),
+            f"{main_score(model)[0]:.1%}",
+            _range(main_score(model)[1]),
             f"{model['macro_f1']:.1%}",
             f"{model['fit_seconds']:.2f} s" + " (cached)" * model["cache_answered"],
             f"{1000 * model['predict_seconds_per_sample']:.2f} ms",
@@ -27,7 +28,7 @@ def score_table(results: dict[str, Any]) -> Table:
         )
         for model in results["models"]
     ]
-    header = ("Config", "Accuracy", "95% interval", "Macro F1", "Training", "Prediction", "Model size")
+    header = ("Config", results["measure"], "95% interval", "Macro F1", "Training", "Prediction", "Model size")
     note = "Training is a fold's, and prediction a sample's within a batch."
     if any(model["cache_answered"] for model in results["models"]):
         note += " Cached times lack the work that the cache answered; GLOVELEARN_CACHE=off times it all."
@@ -63,7 +64,7 @@ def curve_table(results: dict[str, Any]) -> Table:
         for count in sorted(set().union(*curves))
     ]
     header = ("Subjects trained on", *(model["name"] for model in results["models"]))
-    note = "Accuracy on new wearers. While it still rises, recording more people pays."
+    note = f"{results['measure']} on new wearers. While it still rises, recording more people pays."
     return Table("Learning curve", header, rows, note)
 
 
@@ -85,8 +86,8 @@ def ablation_tables(results: dict[str, Any]) -> Iterator[Table]:
             )
         if ablation["unused"]:
             note += f" The config does not use {', '.join(ablation['unused'])}."
-        title = f"Sensors of {model['name']} ({model['accuracy']:.1%} with all)"
-        header = ("Without", "Accuracy", "Points (95% interval)", "Remark")
+        title = f"Sensors of {model['name']} ({main_score(model)[0]:.1%} with all)"
+        header = ("Without", results["measure"], "Points (95% interval)", "Remark")
         width = len(header) - (not any(row[-1] for row in rows))
         yield Table(title, header[:width], [row[:width] for row in rows], note)
 

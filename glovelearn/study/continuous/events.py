@@ -1,16 +1,26 @@
 """The events of a played stream, against the gestures that were in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from glovelearn.core.recording import Recording
-from glovelearn.pipeline.streaming import Event
-from glovelearn.streams.scoring import Interval, error_table, f1_scores, matches
+from glovelearn.pipeline.event import Event
+from glovelearn.streams.scoring import (
+    Interval,
+    error_table,
+    f1_scores,
+    matches,
+    overlap_matches,
+    word_matches,
+)
 from glovelearn.study.continuous.training import BACKGROUND
+
+# How an event is paired with a gesture: by half overlap; by lying inside a hold; by any overlap; or by order.
+Matching = Literal["overlap", "hold", "touch", "order"]
 
 
 @dataclass(frozen=True)
@@ -18,9 +28,10 @@ class Played:
     stream: Recording
     group: str
     fold: int
-    true: list[Interval]
+    true: list[Interval]  # with the matching "order", their times are the model's estimates
     events: list[Event]  # the rejected ones too
-    held: bool
+    matching: Matching
+    by_sensitivity: dict[float, list[Event]] = field(default_factory=dict)
 
     @cached_property
     def labelled(self) -> list[Event]:
@@ -28,12 +39,23 @@ class Played:
 
     @cached_property
     def pairs(self) -> dict[int, int]:
-        """From gestures to the labelled events that match them in time."""
-        return matches(self.true, _spans(self.labelled), held=self.held)
+        """From gestures to the labelled events that match them."""
+        found = [Interval(event.start, event.end, str(event.label)) for event in self.labelled]
+        if self.matching == "order":
+            return word_matches([item.label for item in self.true], [item.label for item in found])
+        if self.matching == "touch":
+            return overlap_matches(self.true, found)
+        return matches(self.true, found, held=self.matching == "hold")
 
+    @cached_property
+    def right(self) -> list[tuple[Interval, Event]]:
+        paired = ((self.true[row], self.labelled[at]) for row, at in self.pairs.items())
+        return [(gesture, event) for gesture, event in paired if gesture.label == event.label]
 
-def _spans(events: Sequence[Event]) -> list[tuple[float, float]]:
-    return [(event.start, event.end) for event in events]
+    @property
+    def counts(self) -> tuple[int, int, int, int]:
+        """Of right events, gestures, events, and pairs."""
+        return len(self.right), len(self.true), len(self.labelled), len(self.pairs)
 
 
 def event_rows(played: Played) -> list[dict[str, Any]]:
@@ -58,30 +80,65 @@ def event_rows(played: Played) -> list[dict[str, Any]]:
     ]
 
 
-def event_metrics(played: Sequence[Played]) -> dict[str, Any]:
-    """An event is right if it matches a gesture in time and in label, and false if it matches none in time.
+def event_scores(played: Sequence[Played]) -> dict[str, Any]:
+    """An event is right if it matches a gesture and has its label, and false if it matches none."""
+    n_right, n_true, n_events, n_matched = np.sum([item.counts for item in played], axis=0).tolist()
+    minutes = sum(len(item.stream) / (item.stream.rate_hz or np.inf) for item in played) / 60
+    return {
+        **f1_scores(n_right, n_true, n_events),
+        "wrong_label": n_matched - n_right,
+        "false": n_events - n_matched,
+        "false_per_minute": (n_events - n_matched) / max(minutes, 1e-9),
+        "minutes": minutes,
+    }
 
-    The delay runs from a movement's end, or a hold's start, to the frame at which its event came out.
+
+def event_metrics(played: Sequence[Played]) -> dict[str, Any]:
+    """`event_scores`, with delays and the segments' errors.
+
+    The delay runs from a gesture's end to the frame at which its event came out. With thresholds, which
+    report a posture while it is held, it runs from the hold's start.
     """
     delays = [
-        event.reported - (gesture.start if item.held else gesture.end)
+        event.reported - (gesture.start if item.matching == "hold" else gesture.end)
         for item in played
-        for gesture, event in ((item.true[row], item.labelled[at]) for row, at in item.pairs.items())
-        if gesture.label == event.label
+        for gesture, event in item.right
     ]
-    n_true, n_events, n_matched = np.sum(
-        [(len(x.true), len(x.labelled), len(x.pairs)) for x in played], 0
-    ).tolist()
-    minutes = sum(len(item.stream) / (item.stream.rate_hz or np.inf) for item in played) / 60
+    held = played[0].matching == "hold"
     # The hand also rests between postures, so there only the holds that got a label count as segments.
-    segments = [(item.true, _spans(item.labelled if item.held else item.events)) for item in played]
+    segments = [
+        (item.true, [(event.start, event.end) for event in (item.labelled if held else item.events)])
+        for item in played
+    ]
     return {
-        **f1_scores(len(delays), n_true, n_events),
-        "wrong_label": n_matched - len(delays),
-        "false": n_events - n_matched,
-        "false_per_minute": (n_events - n_matched) / minutes,
-        "minutes": minutes,
+        **event_scores(played),
         "delay_median": float(np.median(delays)) if delays else None,
         "delay_95": float(np.quantile(delays, 0.95)) if delays else None,
-        "segments": error_table(segments, held=played[0].held),
+        "segments": error_table(segments, held=held),
     }
+
+
+def word_metrics(played: Sequence[Played]) -> dict[str, Any] | None:
+    """Of the recordings of several words: one less the word error rate. None if there are none."""
+    sentences = [item for item in played if item.matching == "order" and len(item.true) > 1]
+    if not sentences:
+        return None
+    right, true, found, paired = np.array([item.counts for item in sentences]).T
+    errors = (true - right) + (found - paired)
+    return {
+        "accuracy": float(1 - errors.sum() / true.sum()),
+        "substituted": int((paired - right).sum()),
+        "deleted": int((true - paired).sum()),
+        "inserted": int((found - paired).sum()),
+        "n_words": int(true.sum()),
+        "n_sentences": len(sentences),
+        "sentences_right": float(np.mean(errors == 0)),
+    }
+
+
+def sensitivity_curve(played: Sequence[Played]) -> list[dict[str, Any]]:
+    """The scores at each sensitivity that the streams were also decoded with."""
+    return [
+        {"sensitivity": value, **event_scores([replace(x, events=x.by_sensitivity[value]) for x in played])}
+        for value in played[0].by_sensitivity
+    ]

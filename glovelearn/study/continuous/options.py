@@ -13,7 +13,8 @@ class ContinuousSection(Settings):
     # Relative to each recording's folder; {name} stands for the recording's name without its ending.
     annotations: str | None = Field(default=None, min_length=1)
     label_separator: str | None = Field(default=None, min_length=1)
-    find: Literal["auto", "thresholds", "search", "spotting"] = "auto"
+    most_words: int | None = Field(default=None, ge=1)  # longer sentences are tested, but not trained on
+    find: Literal["auto", "decoder", "thresholds", "search", "spotting"] = "auto"
 
     @field_validator("background", mode="before")
     @classmethod

@@ -16,6 +16,7 @@ from glovelearn.readers.loading import read_contents
 from glovelearn.signals.clock import GAP_SECONDS
 from glovelearn.simulator.datasets import SimulationOptions, subject_name
 from glovelearn.simulator.streams import gesture_stream
+from glovelearn.streams.decoder.examples import Example, words_in
 from glovelearn.streams.scoring import Interval, labelled_intervals
 from glovelearn.study.config import Config, DataSection
 from glovelearn.study.continuous.options import ContinuousSection
@@ -23,28 +24,49 @@ from glovelearn.study.splits import DEFAULT_FOLDS, Split, make_split
 
 Tagged = tuple[Recording, dict[str, str]]
 
+_STREAM = "stream"  # the label of a sample whose frames are labelled
+
 
 def gestures_in(stream: Recording) -> list[Interval]:
     """Of a loaded stream, whose background has the empty label."""
     return labelled_intervals(stream, ())
 
 
+def examples_of(streams: Dataset, separator: str | None) -> list[Example]:
+    """Loaded streams, as the decoder takes them."""
+    wearers = [""] * len(streams) if streams.subjects is None else streams.subjects.tolist()
+    return [
+        Example(sample, None if sample.labels is not None else words_in(label, separator), wearer)
+        for sample, label, wearer in zip(streams.samples, streams.labels.tolist(), wearers, strict=True)
+    ]
+
+
 def load_streams(config: Config, section: ContinuousSection) -> tuple[Dataset, Split]:
-    """Each sample is a stream, or a stretch of one that lies in one fold."""
+    """Each sample is a stream, or a stretch of one that lies in one fold, with a label for each frame.
+
+    A take or a sentence has no such labels. Its words are then its label in the data set.
+    """
     data, evaluation = config.data, config.evaluation
     tagged = _simulated(data, config.seed) if data.format == "simulated" else _read(data, section)
     n_training = len(tagged)
     if data.test_path is not None:
         tagged += _read(data.model_copy(update={"path": data.test_path}), section)
-    streams = _dataset([(_with_background(item, section, data), tags) for item, tags in tagged], data)
+    streams = _dataset([_with_background(item, section, data) for item in tagged], data)
     fixed_test = np.arange(len(streams)) >= n_training if data.test_path else None
     named = data.test_path or evaluation.test_subjects or evaluation.test_sessions
     varied = any(
         len(set(detail)) > 1 for detail in (streams.subjects, streams.sessions) if detail is not None
     )
     if named or evaluation.split in ("subject", "session") or (varied and evaluation.split is None):
-        return streams, make_split(streams, evaluation, config.seed, fixed_test)
+        return streams, make_split(streams_alike(streams), evaluation, config.seed, fixed_test)
+    if all(stream.labels is None for stream in streams.samples):  # each sentence stays whole
+        return streams, make_split(streams_alike(streams), evaluation, config.seed)
     return _split_in_time(streams, config)
+
+
+def streams_alike(streams: Dataset) -> Dataset:
+    """For splitting, which would take each different sentence for a class."""
+    return replace(streams, labels=np.full(len(streams), _STREAM))
 
 
 def _simulated(data: DataSection, seed: int) -> list[Tagged]:
@@ -66,13 +88,19 @@ def _read(data: DataSection, section: ContinuousSection) -> list[Tagged]:
         whole.required_rate("a continuous recording")
         for note in whole.warnings:
             warn(f"{path}: {note}")
-        if section.annotations:
+        has_name = whole.labels is None and "label" in files[path]
+        if section.annotations and (notes[path].exists() or not has_name):
             whole = annotated(whole, notes[path], Path(path))
+        elif has_name or _has_sentences(whole, section):
+            for take in contents.takes():
+                tagged.append((replace(take.recording, labels=None), take.tags | files[path]))
+            continue
         elif whole.labels is None:
             raise GloveError(
                 "nothing says when the gestures take place.",
                 path,
-                'Set data.label_column, or continuous.annotations (such as "{name}_events.csv").',
+                'Set data.label_column, or continuous.annotations (such as "{name}_events.csv"), or put'
+                " {label} in data.pattern if the file's name gives its gestures in order.",
             )
         elif "take" in contents.tags:
             takes = contents.tags["take"]
@@ -92,28 +120,45 @@ def _read(data: DataSection, section: ContinuousSection) -> list[Tagged]:
     return [tagged[row] for row in kept]
 
 
-def _with_background(stream: Recording, section: ContinuousSection, data: DataSection) -> Recording:
+def _has_sentences(recording: Recording, section: ContinuousSection) -> bool:
+    """Whether a label column names whole sentences, and not the gesture of each frame."""
+    labels = () if recording.labels is None else np.unique(recording.labels).tolist()
+    return any(len(words_in(label, section.label_separator)) > 1 for label in labels)
+
+
+def _with_background(tagged: Tagged, section: ContinuousSection, data: DataSection) -> Tagged:
     """Gestures that `data.labels` leaves out become background too."""
-    names, codes = np.unique(np.asarray(stream.labels), return_inverse=True)
-    silent = set(map(str.casefold, section.background))
-    kept = [name.casefold() not in silent and name in (data.labels or names) for name in names]
-    return replace(stream, labels=np.where(kept, names, "")[codes])
+    (stream, tags), silent = tagged, set(map(str.casefold, section.background))
+
+    def is_gesture(name: str) -> bool:
+        return name.casefold() not in silent and (not data.labels or name in data.labels)
+
+    if stream.labels is None:
+        words = filter(is_gesture, words_in(tags["label"], section.label_separator))
+        return stream, tags | {"label": (section.label_separator or "").join(words)}
+    names, codes = np.unique(stream.labels, return_inverse=True)
+    labels = np.where([is_gesture(name) for name in names.tolist()], names, "")[codes]
+    return replace(stream, labels=labels), tags | {"label": _STREAM}
 
 
 def _dataset(tagged: list[Tagged], data: DataSection) -> Dataset:
     streams = [stream for stream, _ in tagged]
-    labels = {label for stream in streams for label in np.unique(np.asarray(stream.labels)).tolist()}
-    if not labels - {""}:
+    marked = {
+        label for item in streams if item.labels is not None for label in np.unique(item.labels).tolist()
+    }
+    if not marked - {""} and not any(tags["label"] for item, tags in tagged if item.labels is None):
         raise GloveError(
             "every frame is background.", data.path, "Check continuous.background and data.labels."
         )
-    if "" not in labels:
-        warn(f"no frame is background. If one of {listing(sorted(labels))} is, set continuous.background.")
+    if marked and "" not in marked:
+        warn(f"no frame is background. If one of {listing(sorted(marked))} is, set continuous.background.")
     subjects, sessions = (
         np.array([tags[tag] for _, tags in tagged]) if all(tag in tags for _, tags in tagged) else None
         for tag in ("subject", "session")
     )
-    return Dataset(streams, np.full(len(streams), "stream"), subjects, sessions, kind=data.kind)
+    return Dataset(
+        streams, np.array([tags["label"] for _, tags in tagged]), subjects, sessions, kind=data.kind
+    )
 
 
 def _split_in_time(streams: Dataset, config: Config) -> tuple[Dataset, Split]:
@@ -139,7 +184,7 @@ def _split_in_time(streams: Dataset, config: Config) -> tuple[Dataset, Split]:
     cut = replace(streams.subset(origins), samples=pieces)
     change = {"test_sessions": ["2"]} if holdout else {"split": "session", "folds": None}
     split = make_split(
-        replace(cut, sessions=np.array(blocks)), section.model_copy(update=change), config.seed
+        replace(streams_alike(cut), sessions=np.array(blocks)), section.model_copy(update=change), config.seed
     )
     return cut, replace(
         split,

@@ -16,13 +16,16 @@ _Defaults = dict[str, tuple[Options, Any]]
 def default_space(experiment: Experiment) -> tuple[Space, dict[str, Any]]:
     """The space for the experiment's model, and the values of the first trial, which are the usual ones."""
     name = experiment.config.model["name"]
-    if name not in _BUILDERS:
+    is_streams = experiment.config.continuous is not None
+    if is_streams and not experiment.recogniser.allows_decoder:
+        name = "thresholds"
+    if (name not in _BUILDERS and not is_streams) or name == "thresholds":
         raise GloveError(
             f"glovelearn does not know which settings of {name} are worth searching.",
             experiment.config.name,
             "Name them in the config, such as `search: {model.C: {low: 0.01, high: 100}}`.",
         )
-    defaults = _BUILDERS[name](experiment)
+    defaults = _decoder(experiment) if is_streams else _BUILDERS[name](experiment)
     return (
         {key: options for key, (options, _) in defaults.items()},
         {key: first for key, (_, first) in defaults.items()},
@@ -109,6 +112,16 @@ def _auto(experiment: Experiment) -> _Defaults:
     model = _fitted(experiment)
     # Its gamma is already relative to the data's scale.
     return {"model.C": _around(model.C_, 100), "model.gamma": _around(model.gamma_, 5)}
+
+
+def _decoder(experiment: Experiment) -> _Defaults:
+    """Not the delay: a longer one nearly always scores better, and only the user knows what it costs."""
+    settings = experiment.config.decoder
+    return {
+        "decoder.sensitivity": (Range(0.1, 0.9, log=False), float(min(max(settings.sensitivity, 0.1), 0.9))),
+        "decoder.hidden": _among([64, 128, 256], settings.hidden),
+        "decoder.effort": _among([0.5, 1.0, 2.0], settings.effort),
+    }
 
 
 _BUILDERS = {

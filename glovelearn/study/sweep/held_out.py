@@ -10,7 +10,9 @@ from glovelearn.study.config import EvaluationSection
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.metrics import FEWEST_GROUPS_TO_RESAMPLE
 from glovelearn.study.new_wearers import wearer_notice
-from glovelearn.study.splits import DEFAULT_FOLDS, Split, make_split
+from glovelearn.study.splits import DEFAULT_FOLDS, Fold, Split, make_split
+
+_STREAM_FOLDS = 3
 
 
 def with_test_set(experiment: Experiment) -> Experiment:
@@ -73,3 +75,26 @@ def without_test_set(tested: Experiment, asked: Split) -> Experiment:
         tested.config.data.path or "data",
         "Record at least three takes of each gesture.",
     )
+
+
+def parted_streams(whole: Experiment) -> tuple[Experiment, Experiment]:
+    """The first fold, which tests the winner, and its training streams in folds for the search."""
+    split, rows = whole.split, whole.split.folds[0].train
+    description = split.description if len(split.folds) == 1 else f"the first fold of: {split.description}"
+    tested = replace(whole, split=replace(split, folds=split.folds[:1], description=description))
+    groups = split.groups[rows]
+    is_by_group = len(np.unique(groups)) > 1
+    units = np.unique(groups, return_inverse=True)[1] if is_by_group else np.arange(len(rows))
+    count = min(_STREAM_FOLDS, units.max() + 1)
+    if count < 2:
+        raise GloveError(
+            "with a test set put aside, one stream is left, and the search needs two.",
+            "evaluation",
+            "Use `split: kfold` with at least three folds.",
+        )
+    folds = [
+        Fold(np.flatnonzero(units % count != at), np.flatnonzero(units % count == at)) for at in range(count)
+    ]
+    description = f"{count} folds by {split.group_name if is_by_group else 'stream'}"
+    inner = replace(split, folds=folds, groups=groups, description=description)
+    return tested, replace(whole, dataset=whole.dataset.subset(rows), split=inner, deployable=False)

@@ -67,7 +67,7 @@ def history_figure(trials: list[Trial]) -> Figure:
         [*numbers, trials[-1].number], [*best, best[-1]], _BLUE, where="post", lw=1, label="best so far"
     )
     _scatter(axes, trials, {trial.number: trial.number for trial in trials})
-    axes.set(xlabel="trial", ylabel="accuracy in the search")
+    axes.set(xlabel="trial", ylabel="score in the search")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
@@ -80,7 +80,7 @@ def settings_figure(trials: list[Trial], space: Space) -> Figure:
     for place, (key, options) in enumerate(space.items()):
         axes = figure.add_subplot(rows, columns, place + 1)
         _scatter(axes, trials, {trial.number: _position(options, trial.values[key]) for trial in trials})
-        axes.set(xlabel=key, ylabel="" if place % columns else "accuracy in the search")
+        axes.set(xlabel=key, ylabel="" if place % columns else "score in the search")
         if isinstance(options, Choices):
             labels = [f"{label_of(value):.30}" for value in options.values]
             slant: Any = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 70 / columns else {}
@@ -106,7 +106,7 @@ def importance_figure(shares: dict[str, float]) -> Figure:
         return figure
     bars = axes.barh(list(shares)[::-1], list(shares.values())[::-1], color=_BLUE)
     axes.bar_label(bars, fmt="{:.0%}", padding=3)
-    axes.set(xlabel="share of the variation in accuracy", xlim=(0, 1.08))
+    axes.set(xlabel="share of the variation in the score", xlim=(0, 1.08))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.spines[["top", "right"]].set_visible(False)
     return figure

@@ -7,6 +7,7 @@ from typing import Any
 from glovelearn.core.files import write_csv
 from glovelearn.reporting.html import figure_uri, render_page
 from glovelearn.study.config import Config
+from glovelearn.study.dispatch import measure_name
 from glovelearn.study.sweep import plots
 from glovelearn.study.sweep.ranges import label_of
 from glovelearn.study.sweep.space import Space
@@ -62,6 +63,7 @@ def write_sweep(
         "sweep.html",
         title=f"Sweep of {best.name}",
         metrics=metrics,
+        measure=measure_name(metrics),
         images=images,
         trials=ranked[:_MOST_TRIALS_SHOWN],
         label_of=label_of,

@@ -20,12 +20,12 @@ from glovelearn.models.settings import check_count
 from glovelearn.pipeline.building import why_not_storable
 from glovelearn.pipeline.model_file import load_model
 from glovelearn.study.config import Config, load_config
-from glovelearn.study.evaluation import cross_validate
-from glovelearn.study.experiment import Experiment, set_up
+from glovelearn.study.dispatch import cross_validate, set_up
+from glovelearn.study.experiment import Experiment
 from glovelearn.study.runs import Run, refit, write_results
 from glovelearn.study.sweep import folder as folders
 from glovelearn.study.sweep.defaults import default_space
-from glovelearn.study.sweep.held_out import with_test_set, without_test_set
+from glovelearn.study.sweep.held_out import parted_streams, with_test_set, without_test_set
 from glovelearn.study.sweep.planning import plan_round
 from glovelearn.study.sweep.results import summary, write_sweep
 from glovelearn.study.sweep.space import Space, read_space, space_size
@@ -91,8 +91,16 @@ def sweep(
     config = config if isinstance(config, Config) else load_config(config)
     space = read_space(config.search, config.model, config.steps, Document({}))
     whole = set_up(_without_search(config))
-    tested = with_test_set(whole)
-    bench = Bench(without_test_set(tested, whole.split), has_default_steps=config.steps is None)
+    if config.continuous is None:
+        if any(key.startswith("decoder") for key in space):
+            raise GloveError(
+                "the decoder changes no take's label.", "search", "Search it on `continuous` data."
+            )
+        tested = with_test_set(whole)
+        searched = without_test_set(tested, whole.split)
+    else:
+        tested, searched = parted_streams(whole)
+    bench = Bench(searched, has_default_steps=config.steps is None)
     with caching(bench.memory):
         space, first = (space, {}) if space else default_space(bench.experiment)
     bench = replace(bench, keeps_spectra=_kernels_recur(space, bench.experiment))

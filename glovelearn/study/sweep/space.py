@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, get_args
 
 from glovelearn.core.errors import GloveError, listing, suggestion
+from glovelearn.core.settings import validated
 from glovelearn.core.yaml_file import Document, KeyPath
 from glovelearn.pipeline.building import (
     Role,
@@ -20,13 +21,14 @@ from glovelearn.pipeline.building import (
     setting_types,
     step_parts,
 )
+from glovelearn.streams.decoder.options import DecoderOptions
 from glovelearn.study.overrides import step_index
 from glovelearn.study.sweep.ranges import CHOICE_WORDS, Options, read_options
 
 Space = dict[str, Options]
 
 # The parts in a full key: model.C, steps.resample.length.
-_KEY_LENGTHS = {"model": 2, "steps": 3}
+_KEY_LENGTHS = {"model": 2, "decoder": 2, "steps": 3}
 _MOST_COMBINATIONS_CHECKED = 100
 
 
@@ -105,8 +107,11 @@ def _number_type(key: str, space: Space, model: dict[str, Any], steps: list[Any]
     first, *rest = key.split(".")
     if len(rest) + 1 != _KEY_LENGTHS.get(first):
         raise GloveError(
-            "only the settings of the model and the steps can vary.", fix=_meant(key, model, steps)
+            "only the settings of the model and the steps, or of the decoder, can vary.",
+            fix=_meant(key, model, steps),
         )
+    if first == "decoder":
+        return _decoder_number_type(rest[-1])
     owners = _model_names(space, model) if first == "model" else [_step_name(key, space, steps)]
     hints = {}
     for owner in owners:
@@ -118,6 +123,14 @@ def _number_type(key: str, space: Space, model: dict[str, Any], steps: list[Any]
         raise GloveError(f"unknown key {rest[-1]!r} for {listing(owners)}.", fix=suggestion(rest[-1], hints))
     hint = hints[rest[-1]]
     return next((kind for kind in (float, int, Real) if kind is hint or kind in get_args(hint)), None)
+
+
+def _decoder_number_type(setting: str) -> type | None:
+    fields = DecoderOptions.model_fields
+    if setting not in fields:
+        raise GloveError(f"unknown key {setting!r} for the decoder.", fix=suggestion(setting, fields))
+    hint = fields[setting].annotation
+    return next((kind for kind in (float, int) if kind is hint or kind in get_args(hint)), None)
 
 
 def _meant(key: str, model: dict[str, Any], steps: list[Any] | None) -> str:
@@ -141,6 +154,8 @@ def _check_values(key: str, space: Space, model: dict[str, Any], steps: list[Any
     for value in space[key].extremes:
         if key.startswith("model"):
             _check_model_value(key, value, space, model)
+        elif key.startswith("decoder"):
+            validated(DecoderOptions, {key.removeprefix("decoder."): value})
         elif key != "steps":
             checked_step({_step_name(key, space, steps): {key.split(".")[2]: value}}, Document({}), ())
         elif not isinstance(value, list):

@@ -1,0 +1,85 @@
+"""A decoder at work on one stream. Any chunking of the frames gives the same gestures."""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from glovelearn.streams.decoder.context import block_inputs, new_sums, pool
+from glovelearn.streams.decoder.decoder import Decoder
+from glovelearn.streams.decoder.search import Costs, Found, Search
+from glovelearn.streams.decoder.vocabulary import STATES
+
+
+class Spot(NamedTuple):
+    """A gesture that was found. The numbers count frames from the start of the stream."""
+
+    label: str
+    first: int
+    last: int
+    confidence: float
+    decided: int
+
+
+class DecoderStream:
+    """`rate_hz` is that of the frames, if it differs from training. A tick then keeps its duration."""
+
+    def __init__(self, decoder: Decoder, costs: Costs, rate_hz: float | None = None) -> None:
+        features = decoder.features_
+        rate = features.rate_to_use(rate_hz)
+        self.search = Search(decoder.vocabulary, costs)
+        self._decoder, self._context = decoder, decoder.context
+        self._features = features.stream(rate)
+        self._speed_up = rate / features.rate_hz_
+        self._frames_per_tick = decoder.frames_per_tick_ * self._speed_up
+        self._sums, self._clock = new_sums(features.n_features), np.zeros(2)
+        self._recent = np.empty((0, 2, features.n_features), np.float32)
+        self._n_frames = self._n_ticks = self._n_scored = 0
+        self._latest_scores = np.full(decoder.vocabulary.n_outputs, -np.inf)
+
+    @property
+    def frames_wanted(self) -> int:
+        """Nothing can happen before this many more frames have come."""
+        return ceil(self._frames_per_tick - self._clock[1])
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        """`(gestures,)` at the latest scored tick."""
+        return np.exp(self._latest_scores[1:]).reshape(-1, STATES).sum(axis=1)
+
+    def push(self, values: np.ndarray) -> list[Spot]:
+        """Add `(frames, channels)` values."""
+        features = self._features.push(values)
+        ticks, _ = pool(features, self._frames_per_tick, self._speed_up, self._sums, self._clock)
+        self._recent = np.concatenate([self._recent[-self._context.history :], ticks])
+        self._n_frames += len(values)
+        self._n_ticks += len(ticks)
+        return self._spots(self._search_until(self._n_ticks - self._context.look_ahead))
+
+    def flush(self) -> list[Spot]:
+        """End the stream. Its last tick stands in for those that the look-ahead would have seen."""
+        return self._spots(self._search_until(self._n_ticks) + self.search.flush())
+
+    def _search_until(self, stop: int) -> list[Found]:
+        if stop <= self._n_scored:
+            return []
+        forgotten = self._n_ticks - len(self._recent)
+        newest = np.arange(self._n_scored, stop) + (self._context.look_ahead - forgotten)
+        scores = self._decoder.network_.log_probabilities(block_inputs(self._recent, newest, *self._context))
+        self._n_scored, self._latest_scores = stop, scores[-1]
+        return self.search.push(scores)
+
+    def _spots(self, found: list[Found]) -> list[Spot]:
+        return [
+            Spot(
+                str(self._decoder.classes_[item.gesture]),
+                self._last_frame(item.start - 1) + 1,
+                self._last_frame(item.stop - 1),
+                item.confidence,
+                self._last_frame(item.decided + self._context.look_ahead),
+            )
+            for item in found
+        ]
+
+    def _last_frame(self, tick: int) -> int:
+        return min(ceil((tick + 1) * self._frames_per_tick - 1e-6), self._n_frames) - 1
