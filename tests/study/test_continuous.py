@@ -41,7 +41,10 @@ def study(tmp_path):
     return tmp_path / "streams.yaml"
 
 
-@pytest.mark.parametrize("find", ["auto", "spotting", pytest.param("search", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "find",
+    ["auto", "thresholds", *(pytest.param(find, marks=pytest.mark.slow) for find in ("spotting", "search"))],
+)
 def test_train_reports_events_and_its_model_finds_them(cli, study, find):
     metrics = json.loads(
         cli("train", study, "--set", f"continuous.find={find}", "--out", "run", "--json").stdout
@@ -94,9 +97,9 @@ def test_held_postures_are_evaluated_as_holds():
             ["train", "--set", "continuous.background=[rest, up, down, left, right]"],
             "every frame is background",
         ),
-        (["train", "--set", "new_wearer.adapt=true"], "isolated takes"),
-        (["sweep"], "isolated takes"),
-        (["evaluate", "--ablation"], "isolated takes"),
+        (["train", "--set", "evaluation.unknown_classes=1"], "isolated takes"),
+        (["train", "--set", "new_wearer.adapt=true", "--set", "evaluation.split=kfold"], "not in training"),
+        (["train", "--set", "decoder.sensitivity=2"], "less than or equal to 1"),
     ],
 )
 def test_mistakes_are_named(cli, study, arguments, cause):
@@ -116,4 +119,4 @@ def test_a_real_arm_stream(real_data):
     config = load_config(CONFIGS / "actrectut.yaml", [f"data.path={real_data / 'actrectut'}"])
     with pytest.warns(GloveWarning, match="same wearer"):
         events = cross_validate_streams(config).metrics["events"]
-    assert events["segments"]["f1"] >= 0.70 and events["f1"] >= 0.85
+    assert events["segments"]["f1"] >= 0.95 and events["f1"] >= 0.95

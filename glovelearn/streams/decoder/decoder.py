@@ -26,14 +26,14 @@ TAKE_HOLD_SECONDS = 1.5  # a posture that was recorded in longer takes is still 
 LOOK_AHEAD_SHARE = 0.5  # of the delay; the search gets the rest
 MOST_LOOK_AHEAD = 16  # ticks
 CHANGE_FLOOR = 0.2  # of a feature's mean change
-LEAST_CONFIDENCE = 0.15  # an event below this gets no label
+LEAST_CONFIDENCE = 0.3  # an event below this gets no label
 
 # The search's costs, as log probabilities, for gestures of `context.TICKS_PER_GESTURE` ticks.
 START_COST = 6.0
 MARGIN = 2.0
 # A gesture shares its probability among its states, and the background does not, so the background is
 # handicapped. Made-up background gets the larger handicap, as it is taught more often than it happens.
-HANDICAP_OF_REAL_BACKGROUND, HANDICAP_OF_MADE_BACKGROUND = 1.7, 2.5
+HANDICAP_OF_REAL_BACKGROUND, HANDICAP_OF_MADE_BACKGROUND = 1.7, 2.0
 _MOST_HANDICAP_GAIN = 1.2
 # From the default sensitivity to either end, the handicap changes by the first and the cost by the second.
 SENSITIVITY_HANDICAP, SENSITIVITY_COST_FACTOR = 3.0, 4.0

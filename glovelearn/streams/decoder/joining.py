@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 from numba import njit
+from scipy.signal import lfilter
 
 from glovelearn.streams.decoder.distortion import Distorter, Scene
 from glovelearn.streams.decoder.examples import Passage
@@ -12,6 +13,8 @@ from glovelearn.streams.decoder.vocabulary import Vocabulary
 
 GESTURES_IN_A_SCENE = 8
 NONSENSE = 0.1  # the share of gestures whose channels are shuffled, to teach that not all movement counts
+FEWEST_TO_SHUFFLE = 10  # features; with fewer, a shuffled gesture is too often a real one
+FUMBLING, FUMBLING_SIZES = 0.05, (0.25, 3.0)  # the share replaced by random movement, and its spread
 HURRIED = 0.5  # the share of scenes whose takes lose their way from rest and back, as they do in a sentence
 MOST_HURRIED_CUT = 0.3  # of the gesture, at each end
 LONGER_HOLD = 0.15  # the share of holds that are drawn out
@@ -62,7 +65,10 @@ class Joiner:
             passage, place = self._one_of(own.get(gesture) or self._by_gesture[gesture])
             part = self._gesture(passage, place, pace * self._distorter.pace() ** 0.7, is_hurried)
             if random.random() < NONSENSE:
-                part = self._nonsense(part)
+                can_shuffle = part.ticks.shape[2] >= FEWEST_TO_SHUFFLE
+                part = self._nonsense(part) if can_shuffle else self._fumbling(part)
+            elif random.random() < FUMBLING:
+                part = self._fumbling(part)
             if parts:
                 parts += self._between(parts[-1], part)
             parts.append(part)
@@ -106,9 +112,19 @@ class Joiner:
         width = scene.ticks.shape[2]
         ticks = scene.ticks[:, :, self._random.permutation(width)]
         ticks[:, 0] *= self._random.choice(np.float32([-1, 1]), width)
-        # With few channels, a shuffled gesture is too often a real one.
-        is_distinct = width > 3 and np.abs(ticks[:, 0] - scene.ticks[:, 0]).mean() > 0.3
+        is_distinct = np.abs(ticks[:, 0] - scene.ticks[:, 0]).mean() > 0.3
         return Scene(ticks, np.zeros_like(scene.outputs)) if is_distinct else scene
+
+    def _fumbling(self, scene: Scene) -> Scene:
+        """Random movement about the gesture's starting point, from a tremble to wild shaking."""
+        random, count = self._random, min(2 * len(scene.outputs), len(self._noise) // 2)
+        memory, size = 0.8 * random.random(), np.exp(random.uniform(*np.log(FUMBLING_SIZES)))
+        sizes = size * np.exp(0.5 * self._wobbles(1)[0])
+        levels = lfilter([np.sqrt(1 - memory**2)], [1, -memory], self._wobbles(count), axis=0) * sizes
+        roughness = self._frames_per_tick ** random.uniform(-1, 0.5)  # from smooth to white noise
+        changes = (np.abs(np.diff(levels, axis=0, prepend=0)) + sizes * (1 - memory)) * roughness / 2
+        ticks = np.stack([levels + scene.ticks[0, 0], changes], axis=1).astype(np.float32)
+        return Scene(ticks, np.zeros(count, np.int64))
 
     def _between(self, before: Scene, after: Scene) -> list[Scene]:
         random, here, goal = self._random, before.ticks[-1, 0], after.ticks[0, 0]

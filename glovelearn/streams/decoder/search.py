@@ -18,7 +18,7 @@ IMPOSSIBLE = -1e30
 # The columns of a token. Times are tick numbers.
 SCORE = 0
 START = 1  # of the gesture under way
-EVIDENCE = 2  # the sum of that gesture's probability since its start
+CONFIDENCE = 2  # the highest probability that this gesture has had since its start
 REPORTED = 3  # 1 if that gesture has already given its event
 PENDING = 4  # the finished gesture, or -1; the next three columns describe it
 PENDING_START, PENDING_STOP, PENDING_CONFIDENCE = 5, 6, 7
@@ -81,7 +81,7 @@ class Search:
             found.append(Found(gesture, start, stop, token[PENDING_CONFIDENCE], last))
         if best and not token[REPORTED]:
             start = int(token[START])
-            found.append(Found(best - 1, start, self._now, token[EVIDENCE] / (self._now - start), last))
+            found.append(Found(best - 1, start, self._now, token[CONFIDENCE], last))
         return found
 
 
@@ -111,6 +111,13 @@ def _run(
 
 
 @njit(cache=True)
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    """Assigning to a slice would take seconds to compile."""
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
+@njit(cache=True)
 def _pass_tokens(
     tokens: np.ndarray, first_nodes: np.ndarray, is_hold: np.ndarray, now: int, start_cost: float
 ) -> None:
@@ -119,22 +126,23 @@ def _pass_tokens(
     for gesture in range(len(is_hold)):
         last = tokens[first_nodes[gesture + 1] - 1]
         if last[SCORE] > free[SCORE] and (last[PENDING] < 0 or last[REPORTED]):
-            free[:], ended = last, gesture
+            _copy(last, free)
+            ended = gesture
     if ended >= 0 and not free[REPORTED]:
         free[PENDING], free[PENDING_START], free[PENDING_STOP] = ended, free[START], now
-        free[PENDING_CONFIDENCE] = free[EVIDENCE] / (now - free[START])
-    free[START], free[EVIDENCE], free[REPORTED] = now, 0, 0
+        free[PENDING_CONFIDENCE] = free[CONFIDENCE]
+    free[START], free[CONFIDENCE], free[REPORTED] = now, 0, 0
     for gesture in range(len(is_hold)):
         first = first_nodes[gesture]
         for node in range(first_nodes[gesture + 1] - 1, first, -1):
             if tokens[node - 1, SCORE] > tokens[node, SCORE]:
-                tokens[node] = tokens[node - 1]
+                _copy(tokens[node - 1], tokens[node])
         # A posture has to be let go before it can be made again.
         may_start = not (gesture == ended and is_hold[gesture])
         if may_start and free[SCORE] - start_cost > tokens[first, SCORE]:
-            tokens[first] = free
+            _copy(free, tokens[first])
             tokens[first, SCORE] -= start_cost
-    tokens[0] = free
+    _copy(free, tokens[0])
 
 
 @njit(cache=True)
@@ -150,7 +158,7 @@ def _add_scores(
             probability += np.exp(scores[1 + STATES * gesture + state])
         for node in range(first_nodes[gesture], first_nodes[gesture + 1]):
             tokens[node, SCORE] += max(scores[outputs[node]], LOWEST_LOG_PROBABILITY)
-            tokens[node, EVIDENCE] += probability
+            tokens[node, CONFIDENCE] = max(tokens[node, CONFIDENCE], probability)
             if tokens[node, SCORE] > tokens[best, SCORE]:
                 best = node
     top = tokens[best, SCORE]
@@ -181,12 +189,12 @@ def _decide(
         for node in range(len(tokens)):
             if tokens[node, PENDING] != token[PENDING]:
                 rival = max(rival, tokens[node, SCORE])
-        event[:4] = token[PENDING:]
+        _copy(token[PENDING:], event)
         return at_last_node or now - token[PENDING_STOP] >= patience or -rival >= margin
     length = now + 1 - token[START]
     may_end = at_last_node or (best > 0 and is_hold[gesture])
     if may_end and not token[REPORTED] and length >= report_after[gesture]:
-        event[0], event[1], event[2], event[3] = gesture, token[START], now + 1, token[EVIDENCE] / length
+        event[0], event[1], event[2], event[3] = gesture, token[START], now + 1, token[CONFIDENCE]
         return True
     return False
 
