@@ -7,8 +7,8 @@ import numpy as np
 from glovelearn.core.dataset import Dataset
 from glovelearn.features.emg import is_raw_emg
 from glovelearn.features.tremor import trembling
-from glovelearn.models.resolution import TOLERATED_LOSS, USUAL_FRAMES, lost_share
 from glovelearn.hand.joints import find_joints
+from glovelearn.models.resolution import TOLERATED_LOSS, USUAL_FRAMES, lost_share
 from glovelearn.pipeline.building import StepEntry
 from glovelearn.signals.continuity import euler_columns, quaternion_columns
 

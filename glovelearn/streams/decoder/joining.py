@@ -13,6 +13,7 @@ from glovelearn.streams.decoder.vocabulary import Vocabulary
 
 GESTURES_IN_A_SCENE = 8
 NONSENSE = 0.1  # the share of gestures whose channels are shuffled, to teach that not all movement counts
+DROWNING_SIZE = 2.0
 FEWEST_TO_SHUFFLE = 10  # features; with fewer, a shuffled gesture is too often a real one
 FUMBLING, FUMBLING_SIZES = 0.05, (0.25, 3.0)  # the share replaced by random movement, and its spread
 HURRIED = 0.5  # the share of scenes whose takes lose their way from rest and back, as they do in a sentence
@@ -111,19 +112,21 @@ class Joiner:
     def _nonsense(self, scene: Scene) -> Scene:
         width = scene.ticks.shape[2]
         ticks = scene.ticks[:, :, self._random.permutation(width)]
-        ticks[:, 0] *= self._random.choice(np.float32([-1, 1]), width)
+        ticks[:, 0] *= self._random.choice(np.array([-1, 1], np.float32), width)
         is_distinct = np.abs(ticks[:, 0] - scene.ticks[:, 0]).mean() > 0.3
         return Scene(ticks, np.zeros_like(scene.outputs)) if is_distinct else scene
 
     def _fumbling(self, scene: Scene) -> Scene:
-        """Random movement about the gesture's starting point, from a tremble to wild shaking."""
-        random, count = self._random, min(2 * len(scene.outputs), len(self._noise) // 2)
+        """Random movement, from a tremble to wild shaking, in place of a gesture."""
+        random, count = self._random, min(len(scene.outputs), len(self._noise) // 2)
         memory, size = 0.8 * random.random(), np.exp(random.uniform(*np.log(FUMBLING_SIZES)))
-        sizes = size * np.exp(0.5 * self._wobbles(1)[0])
+        sizes = size * np.exp(0.7 * self._wobbles(1)[0])
         levels = lfilter([np.sqrt(1 - memory**2)], [1, -memory], self._wobbles(count), axis=0) * sizes
         roughness = self._frames_per_tick ** random.uniform(-1, 0.5)  # from smooth to white noise
         changes = (np.abs(np.diff(levels, axis=0, prepend=0)) + sizes * (1 - memory)) * roughness / 2
-        ticks = np.stack([levels + scene.ticks[0, 0], changes], axis=1).astype(np.float32)
+        # A gesture that drowns in shaking is no gesture either.
+        levels += scene.ticks[:count, 0] if sizes.max() > DROWNING_SIZE else scene.ticks[0, 0]
+        ticks = np.stack([levels, changes], axis=1).astype(np.float32)
         return Scene(ticks, np.zeros(count, np.int64))
 
     def _between(self, before: Scene, after: Scene) -> list[Scene]:

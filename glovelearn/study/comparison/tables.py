@@ -28,7 +28,15 @@ def score_table(results: dict[str, Any]) -> Table:
         )
         for model in results["models"]
     ]
-    header = ("Config", results["measure"], "95% interval", "Macro F1", "Training", "Prediction", "Model size")
+    header = (
+        "Config",
+        results["measure"],
+        "95% interval",
+        "Macro F1",
+        "Training",
+        "Prediction",
+        "Model size",
+    )
     note = "Training is a fold's, and prediction a sample's within a batch."
     if any(model["cache_answered"] for model in results["models"]):
         note += " Cached times lack the work that the cache answered; GLOVELEARN_CACHE=off times it all."

@@ -32,7 +32,8 @@ MOST_TAKES = 300
 def joined(takes: Sequence[Recording], labels: Sequence[str], gap: float) -> tuple[Recording, list[Interval]]:
     """One stream of the takes, `gap` seconds apart, and where each lies. An empty label marks no gesture."""
     rate, channels = takes[0].rate_hz or ASSUMED_RATE_HZ, takes[0].channels
-    parts, true, frames = [], [], 0
+    parts: list[np.ndarray] = []
+    true, frames = [], 0
     for take, label in zip(takes, labels, strict=True):
         values = take.values
         if len(values) < FEWEST_TAKE_FRAMES:

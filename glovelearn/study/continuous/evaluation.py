@@ -80,7 +80,7 @@ class StreamEvaluation:
         names = sorted(set(groups[real].tolist()), key=metrics.natural_order)
         by_groups = split.group_name != "fold" and len(names) >= metrics.FEWEST_GROUPS_TO_RESAMPLE
         units = groups[real] if by_groups else np.arange(real.sum())
-        per_group = {}
+        per_group: dict[str, Any] = {}
         for name in names:
             own = [item for item in self.played if item.group == name]
             scores = _scores(true[groups == name], predicted[groups == name])
@@ -106,6 +106,7 @@ class StreamEvaluation:
             "warnings": split.warnings,
             "fit_seconds": float(np.mean([fold.fit_seconds for fold in self.folds])),
             "predict_seconds_per_sample": sum(fold.play_seconds for fold in self.folds) / int(real.sum()),
+            "cache_answered": False,
             "data_fingerprint": self.experiment.dataset.fingerprint(),
             "per_group": per_group,
             **breakdown,
