@@ -10,6 +10,9 @@ from typer.testing import CliRunner
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# Words in the paths of the tests that need a fully trained decoder.
+PLAYING_STREAMS = ("stream", "continuous", "decoder", "live/", "studio/", "docs", "board", "arduino")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
@@ -18,6 +21,19 @@ def _own_cache(tmp_path_factory):
         patch.setenv("GLOVELEARN_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.delenv("GLOVELEARN_CACHE_GB", raising=False)
         patch.delenv("GLOVELEARN_SCHEDULER", raising=False)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _brief_decoders(request):
+    """Every final model gets a decoder. Where no test plays a stream to it, a few steps of training do."""
+    from glovelearn.streams.decoder import training
+
+    name = request.path.relative_to(Path(__file__).parent).as_posix()
+    with pytest.MonkeyPatch.context() as patch:
+        if not any(word in name for word in PLAYING_STREAMS):
+            patch.setattr(training, "FEWEST_STEPS", training.ROUNDS)
+            patch.setattr(training, "MOST_STEPS", training.ROUNDS)
         yield
 
 
