@@ -19,6 +19,8 @@ def live_events(
     *,
     reject: bool = True,
     outputs: Outputs | None = None,
+    sensitivity: float | None = None,
+    delay: float | None = None,
 ) -> Iterator[dict[str, Any]]:
     """The events of `predict --continuous`, each as soon as it is decided.
 
@@ -32,6 +34,9 @@ def live_events(
         If False, a movement that looks unknown gets the likeliest label.
     outputs
         From `open_outputs`. They get each event before it is yielded.
+    sensitivity, delay
+        As for `StreamingRecogniser`: missed against false events (0 to 1), and the seconds to wait after a
+        gesture's end. By default the model's own.
 
     Yields
     ------
@@ -47,7 +52,8 @@ def live_events(
                 outputs.send(event)
         return events
 
-    stream, is_first = StreamingRecogniser(model, reject=reject), True
+    stream = StreamingRecogniser(model, reject=reject, sensitivity=sensitivity, delay=delay)
+    is_first = True
     for chunk in at_training_rate(source, model.rate_hz_) if model.rate_hz_ else source:
         if is_first and model.simulated_ and not chunk.simulated:
             warn("this model was trained on simulated data; do not expect it to know a real glove.")

@@ -3,6 +3,9 @@ import signal
 
 import pytest
 
+from glovelearn.live.session import live_events
+from glovelearn.live.sources.opening import open_source
+
 
 def events_in(text):
     return [json.loads(line) for line in text.splitlines()]
@@ -16,6 +19,22 @@ def unsourced(events):
 def test_a_replay_gives_the_events_of_predict(cli, glove, predicted, pace):
     result = cli("live", glove.model, "--source", f"replay:{glove.stream}", *pace)
     assert (result.exit_code, events_in(result.stdout)) == (0, predicted)
+
+
+def test_a_longer_delay_gives_the_same_events_later(glove, model):
+    def first_event(delay):
+        source = open_source(f"replay:{glove.stream}", model, speed=10)
+        return next(live_events(model, source, delay=delay)), source.frames
+
+    (event, soon), (same, later) = first_event(0.4), first_event(1.5)
+    assert event == same and later > soon
+
+
+def test_the_sensitivity_acts_as_in_predict(cli, glove, predicted):
+    setting = ("--sensitivity", 0)
+    changed = json.loads(cli("predict", glove.model, glove.stream, "--continuous", "--json", *setting).stdout)
+    result = cli("live", glove.model, "--source", f"replay:{glove.stream}", *setting)
+    assert events_in(result.stdout) == changed != predicted
 
 
 @pytest.mark.parametrize("template", ["{0},{1},{2},{3}", "{1} {2} {3}", "az:{3} flex_1:{2} ax:{1}"])

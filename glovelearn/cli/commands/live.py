@@ -38,6 +38,11 @@ def live(
         bool, typer.Option("--send-pose", help="Send orientations and joint angles too, all the time.")
     ] = False,
     pose_rate: Annotated[float, typer.Option(min=0.1, max=1000, metavar="HZ", help="Poses a second.")] = 30.0,
+    sensitivity: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, help="Higher misses fewer gestures, and gives more false ones."),
+    ] = None,
+    delay: Annotated[float | None, typer.Option(min=0, help="Seconds to wait after a gesture's end.")] = None,
 ) -> None:
     """Recognise gestures as they are made, and print one line of JSON for each."""
     from contextlib import ExitStack
@@ -80,7 +85,8 @@ def live(
         if recogniser is None:
             watch(frames, page, outputs=outputs)
         else:
-            for event in live_events(recogniser, frames, page, reject=not no_reject, outputs=outputs):
+            deciding: dict[str, Any] = {"reject": not no_reject, "sensitivity": sensitivity, "delay": delay}
+            for event in live_events(recogniser, frames, page, outputs=outputs, **deciding):
                 print_json(event, one_line=True)
     say(frames.summary())
     if send and recogniser is not None:
