@@ -8,6 +8,7 @@ from glovelearn.features.joint_angles import JointAngles
 from glovelearn.features.orientation import EulerAngles, RelativeOrientation
 from glovelearn.features.pca import PCA
 from glovelearn.features.posture import Posture
+from glovelearn.features.relative_joints import RelativeJoints
 from glovelearn.features.statistics import Statistics
 from glovelearn.features.tremor import Tremor
 from glovelearn.orientation.calibration.step import Calibrate
@@ -42,6 +43,7 @@ __all__ = [
     "Notch",
     "Posture",
     "QuaternionContinuity",
+    "RelativeJoints",
     "RelativeOrientation",
     "RemoveGravity",
     "Resample",

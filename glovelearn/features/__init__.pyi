@@ -7,5 +7,6 @@ from .orientation import EulerAngles as EulerAngles
 from .orientation import RelativeOrientation as RelativeOrientation
 from .pca import PCA as PCA
 from .posture import Posture as Posture
+from .relative_joints import RelativeJoints as RelativeJoints
 from .statistics import Statistics as Statistics
 from .tremor import Tremor as Tremor

@@ -17,6 +17,11 @@ class RelativeJoints(Step):
     The result has the palm's way since the take began (3 channels), its forward and normal axes (6), the
     position of each fingertip and of one more joint a finger in the palm's axes, and the distances between
     the fingertips. The last two are in units of the palm's size. Other channels follow, unchanged.
+
+    Attributes
+    ----------
+    output_channels_ : tuple of Channel
+        The channels that it gives, in that order.
     """
 
     learns = False

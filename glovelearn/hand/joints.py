@@ -5,8 +5,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.core.recording import Channel
 from glovelearn.core.units import XYZ
 
@@ -70,12 +70,12 @@ def palm_relative(values: np.ndarray, joints: Joints) -> np.ndarray:
     return _palm_relative(np.ascontiguousarray(values, dtype=float), *joints)
 
 
-@njit(cache=True)
+@compiled()
 def _unit(vector: np.ndarray) -> np.ndarray:
     return vector / (np.sqrt((vector * vector).sum()) + 1e-12)
 
 
-@njit(cache=True)
+@compiled()
 def _palm_relative(
     values: np.ndarray,
     columns: np.ndarray,

@@ -22,14 +22,34 @@ _C_LADDER = list(10.0 ** np.arange(-4, 6))
 
 
 class ELMClassifier(Classifier):
-    """`n_hidden` random nodes (sigmoid, tanh or rbf), and output weights (HᵀH + I/C)⁻¹HᵀT.
+    """An extreme learning machine (ELM): random hidden nodes H, and output weights (HᵀH + I/C)⁻¹HᵀT.
 
-    C is a number, or "auto" to choose it on held-out training samples. With w a column of
-    `hidden_weights_` and b its entry of `hidden_biases_`, a node is 1 / (1 + exp(−x·w − b)), tanh(x·w + b)
-    or exp(−|x − w|² / b). Scores are `nodes @ weights_`.
+    Parameters
+    ----------
+    n_hidden : int, default 1000
+        The number of nodes.
+    activation : {"sigmoid", "tanh", "rbf"}, default "sigmoid"
+        With a node's weights w and bias b: 1 / (1 + exp(−x·w − b)), tanh(x·w + b) or exp(−|x − w|² / b).
+    C : float or "auto", default "auto"
+        A larger one fits the training samples more closely. "auto" chooses it on held-out ones.
+    random_state : int or None, default 0
+        The seed of the nodes.
+    signs : bool, default False
+        Give the weights of sigmoid and tanh nodes one size, and signs that follow from `seed_`. A
+        microcontroller then draws them as it needs them, and they take no flash.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
 
-    With `signs`, the weights of sigmoid and tanh nodes are all of one size, with signs that follow from
-    `seed_`. A microcontroller then draws them as it needs them, and they take no flash.
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
+    hidden_weights_ : ndarray of shape (features, n_hidden)
+    hidden_biases_ : ndarray of shape (n_hidden,)
+    weights_ : ndarray of shape (n_hidden, classes)
+        Scores are `nodes @ weights_`.
     """
 
     def __init__(

@@ -21,6 +21,24 @@ class ForestClassifier(Classifier):
     The nodes of all trees lie end to end, each tree's first at `roots_`. A sample whose value at
     `features_[node]` is at most `thresholds_[node]` goes to `children_[node, 0]`, any other to column 1.
     A leaf has the feature -1, and its class shares are `shares_[share_rows_[node]]`.
+
+    Parameters
+    ----------
+    n_estimators : int, default 200
+        The number of trees.
+    max_depth : int, optional
+        The most decisions from a tree's root to a leaf. By default there is no limit.
+    random_state : int or None, default 0
+        The seed of the trees.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
     """
 
     def __init__(

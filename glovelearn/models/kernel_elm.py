@@ -21,18 +21,52 @@ _LEAST_HELD_OUT_SCORE = 0.6
 
 
 class KernelELMClassifier(KernelClassifier, LandmarkChoice):
-    """Ridge regression from a kernel to one-hot labels (Fang et al., 2017, with `kernel="dtw_rbf"`).
+    """A kernel extreme learning machine (ELM): ridge regression from a kernel to one-hot labels.
 
-    kernel: linear, polynomial, rbf, laplacian, sigmoid, dtw_rbf or precomputed.
-    C, gamma: numbers, or "auto" to choose them on held-out training samples.
-    window: the DTW band, as in `dtw_distances`.
-    solve: for kernels with negative eigenvalues. "stable" is (K² + I/C)⁻¹KT, "clip" drops those eigenvalues,
-        and "paper" is (K + I/C)⁻¹T regardless. Other kernels always get the last.
-    degree, coef0: of the polynomial kernel (gamma·x·y + coef0)^degree; the sigmoid kernel uses coef0 too.
-    landmarks: how many training samples the others are compared with. "all" is the full kernel, and so is
-        "auto" for up to 8,000 samples that fit in memory; past that it takes 1,000 and warns.
+    With `kernel="dtw_rbf"` it is the method of Fang et al. (2017). A score is near one for a sample like its
+    class's, and near zero for one unlike any in training.
 
-    A score is near one for a sample like its class's, and near zero for one unlike any in training.
+    Parameters
+    ----------
+    kernel : str, default "rbf"
+        "linear", "polynomial", "rbf", "laplacian", "sigmoid", "dtw_rbf" or "precomputed". Only
+        "dtw_rbf" takes series of unequal length; the others take one vector for each sample.
+    C, gamma : float or "auto", default "auto"
+        A larger C fits the training samples more closely, and a larger gamma makes the kernel narrower.
+        "auto" chooses them on held-out training samples.
+    window : int, optional
+        How many frames dynamic time warping (DTW) may shift a series by. By default there is no limit.
+    solve : {"stable", "clip", "paper"}, default "stable"
+        For kernels with negative eigenvalues, such as DTW's. "stable" is (K² + I/C)⁻¹KT, "clip" drops
+        those eigenvalues, and "paper" is (K + I/C)⁻¹T regardless. Other kernels always get the last.
+    degree : int, default 3
+        Of the polynomial kernel, (gamma·x·y + coef0)^degree.
+    coef0 : float, default 1
+        Of the polynomial and the sigmoid kernel.
+    landmarks : int, "all" or "auto", default "auto"
+        How many training samples the others are compared with. "auto" is all of up to 8,000 that fit in
+        memory; past that it takes 1,000 and warns.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
+    C_, gamma_ : float
+        The values that were used.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn import KernelELMClassifier
+    >>> takes = [np.sin(np.linspace(0, end, 40 + extra))[:, None] for extra in range(6) for end in (3, 9)]
+    >>> labels = ["slow", "fast"] * 6
+    >>> model = KernelELMClassifier(kernel="dtw_rbf").fit(takes, labels)
+    >>> model.predict([np.sin(np.linspace(0, 9, 70))[:, None]]).tolist()
+    ['fast']
     """
 
     _inner_folds = 25

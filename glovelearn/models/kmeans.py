@@ -21,9 +21,28 @@ _BARYCENTRE_PASSES = 2
 class KMeansClassifier(NearestClassifier):
     """Clusters the samples without their labels, then names each cluster after its commonest training label.
 
-    n_clusters: a number, or "auto" for one per class.
-    metric: euclidean (mean centres), cityblock (medians) or dtw (barycentres). window: the DTW band.
-    n_init: how many random starts are tried.
+    Parameters
+    ----------
+    n_clusters : int or "auto", default "auto"
+        "auto" is one for each class.
+    metric : {"euclidean", "cityblock", "dtw"}, default "euclidean"
+        The centres are then means, medians, or DTW barycentres. Only "dtw" takes series of unequal
+        length.
+    window : int, optional
+        How many frames dynamic time warping (DTW) may shift a series by. By default there is no limit.
+    n_init : int, default 10
+        How many random starts are tried.
+    random_state : int or None, default 0
+        The seed of those starts.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
     """
 
     _inner_folds = 25

@@ -13,7 +13,19 @@ from glovelearn.models.settings import check_count
 class KNNClassifier(NearestClassifier):
     """A vote of the `n_neighbors` nearest training samples; of tied classes, the nearer wins.
 
-    metric: euclidean, cityblock or dtw. window: the DTW band, as in `dtw_distances`.
+    Parameters
+    ----------
+    n_neighbors : int, default 1
+        How many training samples vote.
+    metric : {"euclidean", "cityblock", "dtw"}, default "euclidean"
+        Only "dtw" takes series of unequal length.
+    window : int, optional
+        How many frames dynamic time warping (DTW) may shift a series by. By default there is no limit.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
     """
 
     _inner_folds = 25

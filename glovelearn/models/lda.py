@@ -13,9 +13,24 @@ from glovelearn.models.weighting import ClassWeight
 
 
 class LDAClassifier(Classifier):
-    """scikit-learn's LDA. `shrinkage` of the covariance is from 0 to 1, or "auto" for Ledoit and Wolf's.
+    """scikit-learn's linear discriminant analysis (LDA).
 
-    Scores are the log posteriors of the linear discriminants `x @ weights_ + intercepts_`.
+    Parameters
+    ----------
+    shrinkage : float or "auto", default "auto"
+        Of the covariance, from 0 to 1. "auto" is the estimate of Ledoit and Wolf.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
+    weights_ : ndarray of shape (features, classes)
+    intercepts_ : ndarray of shape (classes,)
+        Scores are the log posteriors of the linear discriminants `x @ weights_ + intercepts_`.
     """
 
     def __init__(self, shrinkage: float | str = "auto", class_weight: ClassWeight = "auto") -> None:

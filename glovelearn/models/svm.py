@@ -15,10 +15,37 @@ _STEPS_PER_SAMPLE = 100
 
 
 class SVMClassifier(KernelClassifier):
-    """One machine per class against the rest, trained by libsvm. Settings as for `KernelELMClassifier`.
+    """A support vector machine (SVM) for each class against the rest, trained by libsvm.
 
-    An SVM has no unique optimum on a kernel with negative eigenvalues, such as DTW's. `solve="stable"` then
-    trains a linear machine on the kernel's rows, "clip" drops those eigenvalues, and "paper" goes ahead.
+    Parameters
+    ----------
+    kernel : str, default "rbf"
+        "linear", "polynomial", "rbf", "laplacian", "sigmoid", "dtw_rbf" or "precomputed". Only
+        "dtw_rbf" takes series of unequal length; the others take one vector for each sample.
+    C, gamma : float or "auto", default "auto"
+        A larger C fits the training samples more closely, and a larger gamma makes the kernel narrower.
+        "auto" chooses them on held-out training samples.
+    window : int, optional
+        How many frames dynamic time warping (DTW) may shift a series by. By default there is no limit.
+    solve : {"stable", "clip", "paper"}, default "stable"
+        An SVM has no unique optimum on a kernel with negative eigenvalues, such as DTW's. "stable" then
+        trains a linear machine on the kernel's rows, "clip" drops those eigenvalues, and "paper" goes
+        ahead.
+    degree : int, default 3
+        Of the polynomial kernel, (gamma·x·y + coef0)^degree.
+    coef0 : float, default 1
+        Of the polynomial and the sigmoid kernel.
+    class_weight : "auto", "balanced", dict or None, default "auto"
+        How much each class counts. "auto" evens out classes that are much rarer or commoner than the
+        rest, "balanced" makes all equal, None counts each sample once, and a dict gives a factor for
+        some labels.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, in the order of the columns of `predict_proba`.
+    C_, gamma_ : float
+        The values that were used.
     """
 
     _inner_folds = 3

@@ -22,7 +22,20 @@ from glovelearn.streams.scoring import BACKGROUND, labelled_intervals
 
 
 def normalize_to_wearer(recogniser: Recogniser, X: Any) -> Recogniser:
-    """Learn a wearer's ranges from unlabelled takes, or one long recording, with every gesture about once."""
+    """Learn a wearer's ranges from unlabelled takes, or one long recording, with every gesture about once.
+
+    Parameters
+    ----------
+    recogniser : Recogniser
+        Trained with `new_wearer: {normalize: true}`, or with `normalize_wearers=True`.
+    X : list of Recording, DataFrame or array of shape (frames, channels)
+        What the wearer recorded.
+
+    Returns
+    -------
+    Recogniser
+        A new one. The given one stays as it was.
+    """
     at, decoder = _normalization_position(recogniser), recogniser.decoder_
     if decoder is not None and decoder.centre_wearers and not isinstance(X, Prepared):
         seen = as_decoder_sees([Example(item, ()) for item in recogniser.arranged(X)], recogniser.steps_)

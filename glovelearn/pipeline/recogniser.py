@@ -92,6 +92,17 @@ class Recogniser(ClassifierMixin, BaseEstimator):
     steps_, model_ : fitted copies of `steps` and `model`
     decoder_ : Decoder or None
         None where thresholds find the gestures.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn import KNNClassifier, Recogniser
+    >>> from glovelearn.steps import Resample, Standardize
+    >>> takes = [np.sin(np.linspace(0, end, 40 + extra))[:, None] for extra in range(6) for end in (3, 9)]
+    >>> labels = ["slow", "fast"] * 6
+    >>> recogniser = Recogniser([Resample(length=16), Standardize()], KNNClassifier()).fit(takes, labels)
+    >>> [decision.label for decision in recogniser.decide([takes[0], 100 * takes[0]])]
+    ['slow', None]
     """
 
     decoder_: Decoder | None = None

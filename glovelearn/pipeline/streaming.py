@@ -39,6 +39,22 @@ class StreamingRecogniser:
     delay : float, optional
         Seconds after a gesture's end by which it should be reported. Waiting longer is more accurate.
         By default, the model's `decoder.delay`.
+
+    Examples
+    --------
+    A finger is bent once or twice; in the stream, it rests before and after.
+
+    >>> import numpy as np
+    >>> from glovelearn import KNNClassifier, Recogniser, Recording, StreamingRecogniser
+    >>> noise = np.random.default_rng(0).normal
+    >>> def bends(count, rest=0):
+    ...     flex = np.pad(np.sin(np.linspace(0, count * np.pi, 50)) ** 2, rest)
+    ...     return Recording.from_array(noise(flex, 0.01), ["flex_1"], rate_hz=50)
+    >>> takes = [bends(count) for count in (1, 2) * 10]
+    >>> model = Recogniser([], KNNClassifier()).fit(takes, ["one", "two"] * 10)
+    >>> stream = StreamingRecogniser(model)
+    >>> [event.label for event in stream.push(bends(2, rest=100)) + stream.flush()]
+    ['two']
     """
 
     def __init__(

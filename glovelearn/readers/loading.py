@@ -24,7 +24,31 @@ _SIMULATED = "# simulated by glovelearn"  # how the simulator starts a file in a
 
 
 def read(path: Any, **options: Any) -> Recording:
-    """All frames of a file, a `(frames, channels)` array or a DataFrame. `options` are `ReadOptions` keys."""
+    """Read all frames of one recording. Its format, clock and units are found from what it holds.
+
+    Parameters
+    ----------
+    path : str, Path, DataFrame or array of shape (frames, channels)
+        A file, or a table in memory.
+    **options
+        The keys of a config's `data` section that say how one file is read, such as `format`,
+        `rate_hz`, `time_column`, `units` and `channels`.
+
+    Returns
+    -------
+    Recording
+        With times in seconds, and known quantities in m/s², rad/s, µT and rad. Its `warnings` say what
+        was assumed, skipped or repaired.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from glovelearn import read
+    >>> pd.DataFrame({"time (ms)": [0, 20, 40], "acc_z (g)": [1, 1, 2]}).to_csv("take.csv", index=False)
+    >>> take = read("take.csv")
+    >>> take.names, round(take.rate_hz), take.values[:, 0].round(2).tolist()
+    (['acc_z'], 50, [9.81, 9.81, 19.61])
+    """
     return read_contents(path, validated(ReadOptions, options)).recording
 
 

@@ -95,7 +95,20 @@ class Config(Settings):
 
 
 def load_config(path: str | Path = DEFAULT_CONFIG, overrides: Sequence[str] | None = None) -> Config:
-    """Read a config. `overrides` are `key=value` texts; their paths count from the working directory."""
+    """Read a config, and check every key.
+
+    Parameters
+    ----------
+    path : str or Path, default "glovelearn.yaml"
+        Relative paths within the file count from its folder.
+    overrides : list of str, optional
+        Texts such as "model.C=10", as `--set` takes them. Their paths count from the working directory.
+
+    Returns
+    -------
+    Config
+        Its sections are attributes. `changed` gives a copy with some keys set.
+    """
     path = Path(path)
     if not path.is_file():
         raise GloveError("there is no such config file.", path, "`glovelearn init FOLDER` writes one.")

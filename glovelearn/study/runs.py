@@ -38,12 +38,56 @@ class Run:
 
 
 def train(config: Config | str | Path, out: str | Path | None = None, *, overwrite: bool = False) -> Run:
-    """Cross-validate, refit, and write the model and its report to `out` or a new folder under `runs`."""
+    """Cross-validate a config, train it on all its data, and write the model and its report.
+
+    Parameters
+    ----------
+    config : Config, str or Path
+        A config, or the path of its YAML file.
+    out : str or Path, optional
+        The folder for the results. By default, a new one under `runs`.
+    overwrite : bool, default False
+        Whether results that are already in `out` may be replaced.
+
+    Returns
+    -------
+    Run
+        With `folder`, `metrics` (as in metrics.json; scores are fractions), `recogniser` and
+        `mlflow_run_id`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from glovelearn import train
+    >>> rows = [f"{label},{level + row}" for label, level in (("open", 0), ("fist", 90)) for row in range(10)]
+    >>> _ = Path("hand.csv").write_text("\\n".join(["label,flex_1", *rows]))
+    >>> _ = Path("hand.yaml").write_text(
+    ...     "{data: {path: hand.csv, kind: static}, model: knn, tracking: {enabled: false}}"
+    ... )
+    >>> run = train("hand.yaml", out="first_run")
+    >>> run.metrics["accuracy"], (run.folder / "model.glove").exists()
+    (1.0, True)
+    """
     return _run(config, out, overwrite, with_model=True)
 
 
 def evaluate(config: Config | str | Path, out: str | Path | None = None, *, overwrite: bool = False) -> Run:
-    """As `train`, without the model."""
+    """Cross-validate a config and write its report, without training a final model.
+
+    Parameters
+    ----------
+    config : Config, str or Path
+        A config, or the path of its YAML file.
+    out : str or Path, optional
+        The folder for the results. By default, a new one under `runs`.
+    overwrite : bool, default False
+        Whether results that are already in `out` may be replaced.
+
+    Returns
+    -------
+    Run
+        As from `train`, but its `recogniser` is None.
+    """
     return _run(config, out, overwrite, with_model=False)
 
 

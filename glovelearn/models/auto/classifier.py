@@ -69,6 +69,15 @@ class AutoClassifier(LandmarkChoice, Classifier):
     weights_ : ndarray of shape (references, classes)
         Scores are `sum(shares_[view] * exp(-gammas_[view] * distances to the references)) @ weights_`: near
         one for a sample like its class's, and near zero for one unlike any in training.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from glovelearn import AutoClassifier
+    >>> takes = [np.sin(np.linspace(0, end, 40 + extra))[:, None] for extra in range(6) for end in (3, 9)]
+    >>> labels = ["slow", "fast"] * 6
+    >>> AutoClassifier().fit(takes, labels).predict(takes[:2]).tolist()
+    ['slow', 'fast']
     """
 
     _inner_folds = 25

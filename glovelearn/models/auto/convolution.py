@@ -1,10 +1,11 @@
 """The compiled loop of the random filters. It is imported on first use, as numba is slow to start."""
 
 import numpy as np
-from numba import njit
+
+from glovelearn.core.compiling import compiled
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(nogil=True, fastmath=True)
 def pool_block(
     mixed: np.ndarray, taps: np.ndarray, biases: np.ndarray, dilation: int, pooled: np.ndarray
 ) -> None:

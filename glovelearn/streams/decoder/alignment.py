@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.streams.decoder.search import IMPOSSIBLE, LOWEST_LOG_PROBABILITY
 from glovelearn.streams.decoder.vocabulary import Vocabulary
 
@@ -31,7 +31,7 @@ def align(
     return np.array(outputs)[path], np.array(places)[path]
 
 
-@njit(cache=True)
+@compiled()
 def _best_path(scores: np.ndarray, outputs: np.ndarray) -> np.ndarray:
     nodes = len(outputs)
     total, moves = np.full(nodes, IMPOSSIBLE), np.zeros((len(scores), nodes), np.int8)

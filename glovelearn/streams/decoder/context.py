@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from glovelearn.core.compiling import compiled
 
 TICKS_PER_GESTURE = 14
 LONGEST_TICK = 0.1  # seconds; it bounds the delay
@@ -35,7 +36,7 @@ def plan_context(gesture_ticks: float, look_ahead: int, change_floor: np.ndarray
     return Context(look_ahead, edges, edges[_CHANGE_EDGES], change_floor.astype(np.float32))
 
 
-@njit(cache=True)
+@compiled()
 def pool(
     features: np.ndarray, frames_per_tick: float, change_gain: float, sums: np.ndarray, clock: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -81,7 +82,7 @@ def ticks_of(features: np.ndarray, frames_per_tick: float) -> tuple[np.ndarray, 
     return pool(features, per_tick, 1.0, new_sums(features.shape[1]), np.zeros(2))
 
 
-@njit(cache=True)
+@compiled()
 def block_inputs(
     ticks: np.ndarray,
     newest: np.ndarray,

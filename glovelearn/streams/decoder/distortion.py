@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.core.rotations import from_rotation_vector, rotate
 from glovelearn.streams.decoder.frame_features import FrameFeatures
 
@@ -25,7 +25,7 @@ class Scene(NamedTuple):
     outputs: np.ndarray  # (ticks,)
 
 
-@njit(cache=True)
+@compiled()
 def _at_pace(
     features: np.ndarray, outputs: np.ndarray, start: int, stop: int, frames_per_tick: float, pace: float
 ) -> tuple[np.ndarray, np.ndarray]:

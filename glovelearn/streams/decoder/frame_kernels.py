@@ -1,13 +1,14 @@
 """The compiled loops behind the frame features. Each keeps its state in an array that the caller owns."""
 
 import numpy as np
-from numba import njit
+
+from glovelearn.core.compiling import compiled
 
 LARGEST_READING = 1e15  # anything larger is a transmission error, and its square would overflow a float32
 LARGEST_FEATURE = 12.0  # in standard deviations
 
 
-@njit(cache=True)
+@compiled()
 def fill_missing(values: np.ndarray, last: np.ndarray) -> np.ndarray:
     """Replace each missing reading by the one before. `last` is `(channels,)`."""
     filled = np.empty(values.shape)
@@ -19,7 +20,7 @@ def fill_missing(values: np.ndarray, last: np.ndarray) -> np.ndarray:
     return filled
 
 
-@njit(cache=True)
+@compiled()
 def _rotation_matrix(quaternion: np.ndarray, matrix: np.ndarray) -> None:
     w, x, y, z = quaternion[0], quaternion[1], quaternion[2], quaternion[3]
     squared_length = w * w + x * x + y * y + z * z
@@ -31,12 +32,12 @@ def _rotation_matrix(quaternion: np.ndarray, matrix: np.ndarray) -> None:
     matrix[2, 2] = 1 - two * (x * x + y * y)
 
 
-@njit(cache=True)
+@compiled()
 def _column_product(left: np.ndarray, i: int, right: np.ndarray, j: int) -> float:
     return left[0, i] * right[0, j] + left[1, i] * right[1, j] + left[2, i] * right[2, j]
 
 
-@njit(cache=True)
+@compiled()
 def orientation_features(quaternions: np.ndarray, previous: np.ndarray) -> np.ndarray:
     """From `(frames, sensors, 4)` to `(frames, 6 * sensors)`, the same whichever way the wearer faces.
 
@@ -61,7 +62,7 @@ def orientation_features(quaternions: np.ndarray, previous: np.ndarray) -> np.nd
     return features
 
 
-@njit(cache=True)
+@compiled()
 def emg_envelope(values: np.ndarray, smoothing: float, state: np.ndarray) -> np.ndarray:
     """The running mean of each change from frame to frame, which ignores an electrode's offset.
 
@@ -78,7 +79,7 @@ def emg_envelope(values: np.ndarray, smoothing: float, state: np.ndarray) -> np.
     return envelope
 
 
-@njit(cache=True)
+@compiled()
 def despike(features: np.ndarray, recent: np.ndarray) -> None:
     """Replace each value by the median of the last three. `recent` is `(2, features)`, NaN at the start."""
     for frame in range(len(features)):
@@ -91,7 +92,7 @@ def despike(features: np.ndarray, recent: np.ndarray) -> None:
             recent[0, column], recent[1, column] = newer, value
 
 
-@njit(cache=True)
+@compiled()
 def standardize(
     features: np.ndarray, centre: np.ndarray, gain: np.ndarray, follow_step: np.ndarray, resting: np.ndarray
 ) -> None:
@@ -103,7 +104,7 @@ def standardize(
             features[frame, column] = min(max(value, -LARGEST_FEATURE), LARGEST_FEATURE)
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def project(features: np.ndarray, components: np.ndarray) -> np.ndarray:
     """`features @ components.T`. BLAS would round differently for each number of frames."""
     projected = np.empty((len(features), len(components)))

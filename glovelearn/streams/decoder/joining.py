@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-from numba import njit
 from scipy.signal import lfilter
 
+from glovelearn.core.compiling import compiled
 from glovelearn.streams.decoder.distortion import Distorter, Scene
 from glovelearn.streams.decoder.examples import Passage
 from glovelearn.streams.decoder.vocabulary import Vocabulary
@@ -175,7 +175,7 @@ class Joiner:
         return Scene(ticks, np.full(count, output))
 
 
-@njit(cache=True)
+@compiled()
 def _smooth_way(
     start: np.ndarray,
     end: np.ndarray,

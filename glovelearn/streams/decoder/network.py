@@ -4,8 +4,9 @@ from copy import copy
 from typing import Self
 
 import numpy as np
-from numba import njit
 from sklearn.base import BaseEstimator
+
+from glovelearn.core.compiling import compiled
 
 BATCH = 256
 LEARNING_RATE = 4e-3
@@ -134,7 +135,7 @@ def _softmax(scores: np.ndarray) -> np.ndarray:
     return scores
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _scaled(inputs: np.ndarray, centre: np.ndarray, gain: np.ndarray) -> np.ndarray:
     scaled = np.empty_like(inputs)
     for row in range(len(inputs)):
@@ -144,14 +145,14 @@ def _scaled(inputs: np.ndarray, centre: np.ndarray, gain: np.ndarray) -> np.ndar
     return scaled
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _activate(units: np.ndarray, bias: np.ndarray, mask: np.ndarray) -> None:
     for row in range(len(units)):
         for unit in range(len(bias)):
             units[row, unit] = max(units[row, unit] + bias[unit], np.float32(0)) * mask[row, unit]
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _adamw(
     weights: np.ndarray, gradient: np.ndarray, moments: np.ndarray, step: int, rate: float, decay: float
 ) -> None:
@@ -165,7 +166,7 @@ def _adamw(
         weights[at] = weights[at] * shrink - size * mean[at] / (np.sqrt(square[at]) + np.float32(1e-5))
 
 
-@njit(cache=True)
+@compiled()
 def _log_probabilities(
     scaled: np.ndarray,
     most_energy: float,

@@ -8,8 +8,8 @@ is fixed, and no path is ever traced back.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 
 LOWEST_LOG_PROBABILITY = -7.0  # one bad tick must not rule a gesture out
@@ -85,7 +85,7 @@ class Search:
         return found
 
 
-@njit(cache=True)
+@compiled()
 def _run(
     scores: np.ndarray,
     first_tick: int,
@@ -110,14 +110,14 @@ def _run(
     return found[:count]
 
 
-@njit(cache=True)
+@compiled()
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     """Assigning to a slice would take seconds to compile."""
     for at in range(len(source)):
         target[at] = source[at]
 
 
-@njit(cache=True)
+@compiled()
 def _pass_tokens(
     tokens: np.ndarray, first_nodes: np.ndarray, is_hold: np.ndarray, now: int, start_cost: float
 ) -> None:
@@ -145,7 +145,7 @@ def _pass_tokens(
     _copy(free, tokens[0])
 
 
-@njit(cache=True)
+@compiled()
 def _add_scores(
     tokens: np.ndarray, scores: np.ndarray, outputs: np.ndarray, first_nodes: np.ndarray, bonus: float
 ) -> int:
@@ -167,7 +167,7 @@ def _add_scores(
     return best
 
 
-@njit(cache=True)
+@compiled()
 def _decide(
     tokens: np.ndarray,
     best: int,
@@ -199,7 +199,7 @@ def _decide(
     return False
 
 
-@njit(cache=True)
+@compiled()
 def _settle(tokens: np.ndarray, first_nodes: np.ndarray, event: np.ndarray) -> None:
     """An event cannot be taken back, so no path may report the same stretch of time again."""
     middle = (event[1] + event[2]) / 2

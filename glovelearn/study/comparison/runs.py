@@ -42,7 +42,28 @@ def compare(
     overrides: Sequence[str] | None = None,
     overwrite: bool = False,
 ) -> Comparison:
-    """Cross-validate all `configs` on the first one's folds. `overrides` apply to those given as files."""
+    """Cross-validate several configs on the same folds, and test whether their scores differ.
+
+    Parameters
+    ----------
+    configs : list of Config, str or Path
+        The first one's folds are used for all.
+    out : str or Path, optional
+        The folder for the results. By default, a new one under `runs`.
+    learning_curve : bool, default False
+        Also score each config on fewer training subjects.
+    ablation : bool, default False
+        Also score each config on fewer sensors.
+    overrides : list of str, optional
+        Texts such as "seed=1", which apply to the configs that are given as files.
+    overwrite : bool, default False
+        Whether results that are already in `out` may be replaced.
+
+    Returns
+    -------
+    Comparison
+        With `folder`, and `results` as in comparison.json.
+    """
     if isinstance(configs, Config | str | Path) or not configs:
         raise GloveError("expected a list of configs.", fix='Call compare(["a.yaml", "b.yaml"]).')
     check_out(out, overwrite)

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.streams.segmentation.activity import BREAK
 
 _BLOCK_SECONDS = 0.5
@@ -16,7 +16,7 @@ _TREMOR = 0.08
 _HAIR = 1e-7  # seconds; round durations fall exactly on a frame, and rounding must not decide
 
 
-@njit(cache=True)
+@compiled()
 def threshold_ratios(
     steps: np.ndarray,
     features: np.ndarray,
@@ -54,7 +54,7 @@ def threshold_ratios(
     return ratios
 
 
-@njit(cache=True)
+@compiled()
 def bursts(
     steps: np.ndarray, scores: np.ndarray, window: float, shortest: float, longest: float, state: np.ndarray
 ) -> list[tuple[float, float, float, float]]:
@@ -80,7 +80,7 @@ def bursts(
     return found
 
 
-@njit(cache=True)
+@compiled()
 def holds(
     steps: np.ndarray, scores: np.ndarray, piece: float, shortest: float, active: bool, state: np.ndarray
 ) -> list[tuple[float, float, float, float]]:

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from glovelearn.core.compiling import compiled
 from glovelearn.streams.segmentation.activity import BREAK, LONGEST_STEP
 from glovelearn.streams.segmentation.watch import EULER, LENGTH, LOWEST_RAW_EMG_RATE, QUATERNION
 
@@ -15,7 +15,7 @@ _SUM, _WEIGHTED_SUM, _CHANNELS, _VARIANCE, _SUM_VARIANCE = range(5)
 _LARGEST = 1e100  # past this a reading is garbage, and its square would overflow
 
 
-@njit(cache=True)
+@compiled()
 def even_steps(times: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Frames that arrive in bursts were sampled evenly. `clock`: the last time, the mean step, its weight."""
     steps, periods = np.empty(len(times)), np.empty(len(times))
@@ -32,12 +32,12 @@ def even_steps(times: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, np.nda
     return steps, periods
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _gain(hz: float, period: float) -> float:
     return math.tan(math.pi * min(hz * period, 0.35))
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _section(
     value: float, gain: float, damping: float, state: np.ndarray, row: int, slot: int
 ) -> tuple[float, float, float]:
@@ -50,12 +50,12 @@ def _section(
     return low, band, high
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _median_of_three(a: float, b: float, c: float) -> float:
     return max(min(a, b), min(max(a, b), c))
 
 
-@njit(cache=True)
+@compiled()
 def motion_features(
     values: np.ndarray,
     steps: np.ndarray,
@@ -115,7 +115,7 @@ def motion_features(
             features[frame, row] = state[row, 4, 0]
 
 
-@njit(cache=True)
+@compiled()
 def emg_features(
     values: np.ndarray,
     steps: np.ndarray,
@@ -171,7 +171,7 @@ def emg_features(
             features[frame, first] = _deviation(envelopes, feature, period, state)
 
 
-@njit(cache=True)
+@compiled()
 def _deviation(envelopes: np.ndarray, feature: int, period: float, state: np.ndarray) -> float:
     """The root of the envelopes' variance about their trend, less what steady force alone would give.
 
