@@ -1,7 +1,7 @@
 """Faults that show in the data itself: wrong units, dead sensors, broken clocks and copies."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -12,8 +12,11 @@ from glovelearn.core.rotations import angle_between, normalized
 from glovelearn.core.units import GRAVITY
 from glovelearn.readers.notes import Finding, condensed
 from glovelearn.signals.clock import gap_limit
+from glovelearn.streams.scoring import BACKGROUND
 
 ENOUGH_FRAMES = 20  # fewer say nothing about a sensor
+_IMBALANCED = 3  # times as many samples in one class as in another
+_FEW_SAMPLES = 5  # too few for each of the usual five folds to test the class
 FASTEST_HAND = 35.0  # rad/s, which is also the widest range of common gyroscopes (2000°/s)
 
 
@@ -36,6 +39,28 @@ def diagnose(takes: Sequence[Recording]) -> list[str]:
     found = [[(item.source, text) for item in items for text in check(item)] for check, items in checks]
     found += [list(_frozen(files)), list(_other_rates(takes)), list(_duplicates(takes))]
     return [condensed(findings) for findings in found if findings]
+
+
+def imbalance(counts: Mapping[str, int]) -> list[str]:
+    """A message that names the classes with few samples, if there are any. `counts` are by label."""
+    # Rest is naturally the largest class, and takes nothing from the others.
+    gestures = {label: count for label, count in counts.items() if label.casefold() not in BACKGROUND}
+    if len(gestures) < 2:
+        return []
+    largest = max(gestures, key=gestures.__getitem__)
+    most = gestures[largest]
+    rare = sorted(
+        (count, label)
+        for label, count in gestures.items()
+        if count * _IMBALANCED <= most or (count < _FEW_SAMPLES <= most and 2 * count <= most)
+    )
+    if not rare:
+        return []
+    listed = listing((f"{label!r} has {count}" for count, label in rare), 6)
+    return [
+        f"The classes are imbalanced: {largest!r} has {most} samples, but {listed}. A rare class is learned"
+        " and scored less reliably, so record more of it."
+    ]
 
 
 def joined(takes: Sequence[Recording]) -> Recording:

@@ -1,120 +1,195 @@
-"""Taking file paths apart into the pieces that vary, such as `s01`, `thumbs_up` and `03`."""
+"""The pieces of file paths that could be a label, a subject or a session, such as `thumbs_up` and `s01`.
+
+A cut is a place that can be found in every name of one level, such as its second last underscore. Any two
+cuts enclose a field. Fields may overlap: which of them mean something is decided later.
+"""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
 
-from glovelearn.inspection.words import gesture_share, hinted_role
+from glovelearn.inspection.words import SPLIT_NAMES, gesture_share, hinted_role
+from glovelearn.readers.patterns import DATE, SHAPES
 
-_SEPARATOR = r"[\s_\-.,()\[\]#+]+"
-_NUMBERED = re.compile(r"([^\W\d_]*)(\d+(?:T\d+Z?)?)")
-_COUNTED = re.compile(r"(.*[^\W\d_])((?:[ _-]?\(?\d+\)?)?)")
-_DATE = r"(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
-_TOKEN = re.compile(rf"(?:(?<!\d){_DATE}(?!\d)|(?!{_SEPARATOR}).)+")
+ENDING = re.compile(r"(\.[^./]+)(\.gz)?$", re.IGNORECASE)
+SEPARATORS = " _-.,()[]#+@=~"
+_TOKEN = re.compile(rf"[^{re.escape(SEPARATORS)}]+")
+_DATE_AND_TIME = re.compile(
+    rf"(?<!\d)({DATE})(?:[-_ T]{{0,3}}(\d\d[-_.:h]?\d\d(?:[-_.:m]?\d\d(?:\.\d+)?)?Z?))?(?!\d)"
+)
+# A hash or another made-up name, such as `8fc1bfdf`.
+_ID = re.compile(
+    r"(?<![a-z\d])(?=[a-z]*\d)(?:[a-f\d]{6,}|(?:[a-z]*\d+[a-z]+){2}[a-z\d]*(?<=[a-z\d]{8}))(?![a-z\d])"
+)
+_NUMBERED = re.compile(r"([^\W\d_]*)(\d+)")
+_LETTERS = re.compile(SHAPES["letters"])
+_WORD = re.compile(r"[^\W\d_]+")
+_MOST_CUTS_FROM_A_SIDE = 6
+
+Place = tuple[int, int]  # where the text before a cut ends, and where the text after it starts
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Field:
-    """A piece of the paths that varies. `values` has one entry for each file."""
+    """One piece of the paths. `values` has an entry for each path."""
 
+    level: int  # from 0, the outermost folder
+    spans: dict[str, Place]  # for each name of that level, where the piece starts and ends
     values: list[str]
     in_folder: bool
-    hint: str | None = None  # the role that a word such as "subject" or "trial" announces
-    role: str | None = None
+    is_whole: bool  # it is the whole name
+    is_last: bool  # nothing that varies comes after it
+    word_before: str  # if all names have the same one there
+
+    @cached_property
+    def distinct(self) -> frozenset[str]:
+        return frozenset(self.values)
+
+    @cached_property
+    def is_date(self) -> bool:
+        return all(re.fullmatch(DATE, value) for value in self.distinct)
+
+    @cached_property
+    def number_prefix(self) -> str | None:
+        """The letters that all values have before their number; None unless they are numbered alike."""
+        matches = [_NUMBERED.fullmatch(value) for value in self.distinct]
+        prefixes = {match[1].lower() if match else None for match in matches}
+        return prefixes.pop() if len(prefixes) == 1 else None
 
     @property
-    def numbered(self) -> bool:
-        return _prefix(self.values) is not None
+    def is_numbered(self) -> bool:
+        return self.number_prefix is not None
+
+    @cached_property
+    def hint(self) -> str | None:
+        """The role that the field's form, or a word such as `subject` or `trial`, announces."""
+        if self.is_date or {value.lower() for value in self.distinct} <= SPLIT_NAMES:
+            return "session"
+        role = hinted_role(self.number_prefix or self.word_before, self.is_numbered)
+        return role if self.is_numbered or role != "take" else None  # `rec_wave` counts nothing
+
+    @cached_property
+    def names_takes(self) -> bool:
+        """Whether most values hold a time, a long number or a made-up id, as only names of takes do."""
+        found = [_DATE_AND_TIME.search(v) or _ID.search(v) or re.search(r"\d{5}", v) for v in self.distinct]
+        return not self.is_date and 2 * sum(map(bool, found)) > len(found)
+
+    def overlaps(self, other: "Field") -> bool:
+        return self.level == other.level and any(
+            start < other.spans[name][1] and other.spans[name][0] < end
+            for name, (start, end) in self.spans.items()
+        )
+
+    @property
+    def position(self) -> tuple[int, int]:
+        return self.level, next(iter(self.spans.values()))[0]
 
 
-Piece = str | Field
+def levels_of(paths: Sequence[str]) -> list[list[str]]:
+    """For equally deep paths, the names at each level. The files' names lack their endings."""
+    return [list(names) for names in zip(*(ENDING.sub("", path).split("/") for path in paths), strict=True)]
 
 
-def pieces_of(paths: Sequence[str]) -> list[Piece]:
-    """Fixed text and fields that spell each of `paths`, which are equally deep and have no ending."""
-    levels = list(zip(*(path.split("/") for path in paths), strict=True))
-    pieces: list[Piece] = []
-    for depth, names in enumerate(levels):
-        pieces += ["/"] if depth else []
-        pieces += _pieces_of_names(list(names), in_folder=depth < len(levels) - 1)
-    for before, piece in zip(["", *pieces], pieces, strict=False):
-        if isinstance(piece, Field):
-            announced = re.findall(r"[^\W\d_]+|/", before)[-1:] if isinstance(before, str) else []
-            word = _prefix(piece.values) or "".join(announced)
-            is_date = all(re.fullmatch(_DATE, value) for value in piece.values)
-            piece.hint = "session" if is_date else hinted_role(word, piece.numbered)
-            if {value.lower() for value in piece.values} <= {"train", "test", "val", "validation"}:
-                piece.hint = "take"
-    return pieces
+def words_in(text: str) -> set[str]:
+    """The lower-case words of a path or a value, without made-up ids and the T of a time."""
+    return set(_WORD.findall(_ID.sub(" ", _DATE_AND_TIME.sub(" ", text)).lower()))
 
 
-def _prefix(values: Sequence[str]) -> str | None:
-    """The letters that all values have before their number; None unless they are numbered alike."""
-    if all(re.fullmatch(_DATE, value) for value in values):
-        return ""
-    prefixes = {match[1].lower() if (match := _NUMBERED.fullmatch(value)) else None for value in set(values)}
-    return prefixes.pop() if len(prefixes) == 1 else None
+def fields_of(paths: Sequence[str]) -> list[Field]:
+    """All fields of equally deep paths that vary, and constant ones that name a subject, such as `s01`."""
+    levels = levels_of(paths)
+    fields = []
+    for level, names in enumerate(levels):
+        distinct = list(dict.fromkeys(names))
+        is_deepest = all(len(set(below)) == 1 for below in levels[level + 1 :])
+        for spans in _spans(distinct):
+            values = {name: name[start:end] for name, (start, end) in spans.items()}
+            if not _is_trimmed(set(values.values())):
+                continue
+            before = {"".join(_WORD.findall(name[:start])[-1:]) for name, (start, _) in spans.items()}
+            follows_word = all(
+                name[:start].rstrip(SEPARATORS)[-1:].isalpha() for name, (start, _) in spans.items()
+            )
+            field = Field(
+                level,
+                spans,
+                [values[name] for name in names],
+                in_folder=level < len(levels) - 1,
+                is_whole=all(name == value for name, value in values.items()),
+                is_last=is_deepest and len({name[end:] for name, (_, end) in spans.items()}) == 1,
+                word_before=before.pop() if len(before) == 1 and follows_word else "",
+            )
+            if len(field.distinct) > 1 or (field.is_numbered and field.hint == "subject"):
+                fields.append(field)
+    return fields
 
 
-def _pieces_of_names(names: list[str], in_folder: bool) -> list[Piece]:
-    if len(set(names)) == 1:
-        return [names[0]]
-    ends = [parts for side in (0, -1) if (parts := _split_off(names, side, in_folder))]
-    # Fixed words and numbers come off first; two words part only if they vary independently.
-    for start, separator, rest in [*filter(_is_plain_cut, ends), *filter(_is_crossed, ends)]:
-        pieces = [*_pieces_of_names(start, in_folder), separator, *_pieces_of_names(rest, in_folder)]
-        return _with_text_joined(pieces)
-    return [Field(names, in_folder)]
-
-
-Cut = tuple[list[str], str, list[str]]
-
-
-def _split_off(names: list[str], side: int, in_folder: bool) -> Cut | None:
-    """The names cut after their first or before their last word, if one separator stands there in all."""
-    cuts = []
-    for name in names:
-        words = list(_TOKEN.finditer(name))
-        if words and side == -1 and words[-1].end() < len(name):
-            cuts.append((name[: words[-1].end()], name[words[-1].end() :], ""))
-        elif len(words) > 1:
-            left, right = words[:2] if side == 0 else words[-2:]
-            cuts.append((name[: left.end()], name[left.end() : right.start()], name[right.start() :]))
-    # A label may end in a sign of its own, as in "computer_PC_-1" beside "hello-1".
-    separator = min((cut[1] for cut in cuts), key=len, default="")
-    if len(cuts) == len(names) and all(cut[1].endswith(separator) for cut in cuts):
-        starts = [start + own.removesuffix(separator) for start, own, _ in cuts]
-        return starts, separator, [cut[2] for cut in cuts]
-    # wave1, wave2, fist1: a counter without a separator. Or wave, wave (1), as copies are named.
-    counted = [match for name in names if (match := _COUNTED.fullmatch(name))]
-    stems = [match[1] for match in counted]
-    if side == -1 and not in_folder and len(counted) == len(names) and 1 < len(set(stems)) < len(set(names)):
-        # As wide as what they stand for; a missing counter gets a width that no other has.
-        return stems, "", [re.sub(r"\D", "0", match[2]) or "0" * 20 for match in counted]
-    return None
-
-
-def _is_plain_cut(cut: Cut) -> bool:
-    start, _, rest = cut
-    if _prefix(start) is not None or _prefix(rest) is not None:
-        return True
-    # "swipe_left" and "swipe_right" keep their first word, "rec_left" and "rec_right" do not.
-    return any(len(set(side)) == 1 and not gesture_share(side) for side in (start, rest))
-
-
-def _is_crossed(cut: Cut) -> bool:
-    start, _, rest = cut
-    if any(len(set(side)) == 1 for side in (start, rest)):
+def _is_trimmed(values: set[str]) -> bool:
+    """Whether no fixed text is left at either end: `rec_left` is `left`, but `swipe_left` stays whole."""
+    tokens = [_TOKEN.findall(value) for value in values]
+    if not all(tokens):
         return False
-    together = len(set(zip(start, rest, strict=True))) / (len(set(start)) * len(set(rest)))
-    return together > 0.7 and min(gesture_share(start), gesture_share(rest)) < 0.5
+    for side in (0, -1):
+        edge = {own[side] for own in tokens}
+        has_fixed_word = len(edge) == 1 and min(map(len, tokens)) > 1 and not gesture_share(edge)
+        has_fixed_sign = all(value[side] in SEPARATORS for value in values)
+        # A date's year and month are often the same in all names.
+        if has_fixed_sign or (has_fixed_word and not all(re.fullmatch(DATE, value) for value in values)):
+            return False
+    return True
 
 
-def _with_text_joined(pieces: list[Piece]) -> list[Piece]:
-    result: list[Piece] = []
-    for piece in pieces:
-        if result and isinstance(piece, str) and isinstance(result[-1], str):
-            result[-1] += piece
-        elif piece != "":
-            result.append(piece)
-    return result
+def _spans(names: list[str]) -> Iterator[dict[str, Place]]:
+    places = [_places(name) for name in names]
+    shared = [key for key in places[0] if all(key in own for own in places)]
+    cuts = {tuple(own[key] for own in places) for key in shared}
+    seen = set()
+    for pair in combinations(sorted(cuts), 2):
+        spans = tuple((left[1], right[0]) for left, right in zip(*pair, strict=True))
+        if spans not in seen and all(start < end for start, end in spans):
+            seen.add(spans)
+            yield dict(zip(names, spans, strict=True))
+
+
+def _places(name: str) -> dict[tuple[str, int], Place]:
+    """The places where a name can be cut, each by its kind and its count from the left or the right."""
+    by_kind: dict[str, list[Place]] = defaultdict(list)
+    by_kind["edge"] = [(0, 0), (len(name), len(name))]
+    whole: set[int] = set()  # the places inside dates, times and ids
+    for moment in _DATE_AND_TIME.finditer(name):
+        by_kind["date"] += [(at, at) for at in moment.span(1)]
+        whole.update(*(range(moment.start(part) + 1, moment.end(part)) for part in (1, 2)))
+    for made_up in _ID.finditer(name):
+        whole.update(range(made_up.start() + 1, made_up.end()))
+    for at, sign in enumerate(name):
+        if at in whole:
+            continue
+        if sign in SEPARATORS:
+            by_kind[sign].append((at, at + 1))
+        elif at and name[at - 1] not in SEPARATORS and sign.isdigit() != name[at - 1].isdigit():
+            by_kind["before a number" if sign.isdigit() else "after a number"].append((at, at))
+    if letters := _LETTERS.match(name):  # `wave`, `wave2` and `wave (1)` have no other cut in common
+        by_kind["after the first words"] = [(letters.end(), letters.end())]
+    places = {}
+    for kind, found in by_kind.items():
+        for count in range(min(len(found), _MOST_CUTS_FROM_A_SIDE)):
+            places[kind, count], places[kind, -1 - count] = found[count], found[-1 - count]
+    return places
+
+
+def varying_words(paths: Sequence[str]) -> list[set[str]]:
+    """For each path, its words that not all paths have."""
+    words = [words_in(ENDING.sub("", path)) for path in paths]
+    fixed = set.intersection(*words)
+    return [own - fixed for own in words]
+
+
+def inner_cuts(field: Field) -> Iterator[tuple[list[str], list[str]]]:
+    """The field's values as two sides, cut after their first word, and before their last."""
+    tokens = [_TOKEN.findall(value) for value in field.distinct]
+    if min(map(len, tokens)) > 1:
+        for at in (1, -1):
+            yield [" ".join(own[:at]) for own in tokens], [" ".join(own[at:]) for own in tokens]

@@ -10,12 +10,14 @@ import numpy as np
 from glovelearn.core.errors import GloveError, listing
 from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
-from glovelearn.inspection.diagnoses import diagnose, joined
-from glovelearn.inspection.survey import Survey, survey
+from glovelearn.inspection.diagnoses import diagnose, imbalance, joined
+from glovelearn.inspection.reading import survey
+from glovelearn.inspection.survey import Survey
 from glovelearn.readers.contents import Take
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.notes import condensed, condensed_warnings
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.zips import is_folder
 from glovelearn.signals.clock import gap_limit
 
 
@@ -29,8 +31,8 @@ class Inspection:
 def inspect_path(path: str | Path, **options: Any) -> Inspection:
     """Describe and diagnose what is at `path`. `options` are keys of a config's `data` section."""
     path = Path(path)
-    if path.is_dir():
-        return _of_survey(survey(path, options))
+    if is_folder(path):
+        return _of_survey(survey([path], options))
     if path.suffix.lower() in (".yaml", ".yml"):
         return _of_config(path, options)
     if path.suffix.lower() == ".glove":
@@ -53,7 +55,8 @@ def _of_survey(found: Survey, *warnings: str) -> Inspection:
     inspection = _described(found.root, found.takes(), [*told, *notes])
     inspection.summary.update(
         files=len(found.files),
-        damaged=[str(found.root / name) for name in found.damaged],
+        damaged=list(map(str, found.damaged)),
+        assumptions=[reason for reasons in found.notes.values() for reason in reasons],
         pattern=found.options.pattern,
     )
     return inspection
@@ -69,10 +72,10 @@ def _of_config(path: Path, options: dict[str, Any]) -> Inspection:
     try:
         dataset, _ = load_data(config)
     except GloveError as error:
-        if not Path(config.data.path or path).is_dir():
+        if not is_folder(Path(config.data.path or path)):
             raise
         stated = config.data.model_dump(include=set(DataOptions.model_fields), exclude_defaults=True)
-        return _of_survey(survey(Path(stated["path"]), stated), str(error))
+        return _of_survey(survey([Path(stated["path"])], stated), str(error))
     details = {"label": dataset.labels, "subject": dataset.subjects, "session": dataset.sessions}
     takes = [
         Take(sample, {tag: str(values[row]) for tag, values in details.items() if values is not None})
@@ -88,6 +91,7 @@ def _described(path: Path, takes: list[Take], notes: list[str], whole: Recording
     clocked = [item for item in recordings if item.timed and len(item) > 1] or [whole or recordings[0]]
     rates = [rate for item in clocked if (rate := item.rate_hz)]
     lengths = [len(item) for item in recordings]
+    classes = _classes(takes)
     summary = {
         "source": str(path),
         "format": recordings[0].format or "simulated",
@@ -99,8 +103,8 @@ def _described(path: Path, takes: list[Take], notes: list[str], whole: Recording
         "takes": len(takes),
         "lengths": {"min": min(lengths), "median": float(np.median(lengths)), "max": max(lengths)},
         "channels": _channels(everything),
-        **_classes(takes),
-        "warnings": [*notes, *strangers, *diagnose(recordings)],
+        **classes,
+        "warnings": [*notes, *strangers, *diagnose(recordings), *imbalance(classes["classes"])],
     }
     return Inspection(summary, takes, whole or (everything if max(lengths) == 1 else recordings[0]))
 

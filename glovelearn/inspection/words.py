@@ -1,15 +1,15 @@
 """The words by which a piece of a path gives its meaning away."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _ROLES = {
     "subject": "sub subj subject subjects user users person people participant participants signer wearer"
-    " volunteer patient proband",
+    " volunteer patient proband performer",
     "session": "ses sess session sessions day visit week block",
     "label": "gesture gestures class classes label labels sign signs pose poses posture postures letter"
     " letters word words phrase digit activity movement exercise",
-    "take": "take trial rep repetition run sample rec recording try attempt",
+    "take": "take trial rep repetition run sample rec recording try attempt log file data",
 }
 # Before a number, and only there, one letter is enough.
 _INITIALS = {"s": "subject", "p": "subject", "u": "subject", "d": "session", "g": "label", "c": "label"}
@@ -28,7 +28,37 @@ zero one two three four five six seven eight nine ten walk run sit stand jump
 """
 _GESTURES = frozenset(_GESTURE_WORDS.split())
 
-SENSOR_WORDS = re.compile(r"emg|imu|acc.*|gyr.*|mag.*|quat.*|orientation|euler|flex", re.IGNORECASE)
+SPLIT_NAMES = {"train", "training", "test", "testing", "val", "valid", "validation"}
+DISCARDED_NAMES = {"old", "bad", "backup", "trash", "discard", "discarded", "deleted", "rejected", "unused"}
+
+_SENSOR = re.compile(
+    r"s?emg|imu|(lin(ear)?|total|user)?acc(el\w*)?|gyr\w*|mag(n\w*)?|quat\w*|orientation|euler|flex|gravity"
+    r"|compass|barometer|pressure"
+)
+_SENTENCE_SEPARATORS = "-+_ ,"
+
+
+def names_sensor(text: str) -> bool:
+    """Whether one of the lower-case words between underscores is a kind of sensor."""
+    return any(map(_SENSOR.fullmatch, text.split("_")))
+
+
+def sentence_separator(labels: Collection[str]) -> str | None:
+    """The sign between the words, if the distinct labels are sentences such as `me-hungry`; else None.
+
+    Sentences outnumber their words, and a word stands in several places. In names such as `swipe-left` and
+    `turn-left`, each word keeps its place.
+    """
+    for separator in _SENTENCE_SEPARATORS:
+        places: dict[str, set[int]] = {}
+        for label in labels:
+            for place, word in enumerate(label.split(separator)):
+                places.setdefault(word, set()).add(place)
+        moving = sum(len(own) > 1 for own in places.values())
+        has_counter = any(word.isdigit() for word in places) and not all(word.isdigit() for word in places)
+        if len(labels) > len(places) and moving > 0.6 * len(places) and "" not in places and not has_counter:
+            return separator
+    return None
 
 
 def hinted_role(word: str, before_number: bool) -> str | None:

@@ -46,13 +46,19 @@ class Contents:
         kept = replace(self, recording=self.recording.cut(whole), tags=tags)
         return kept.noted(f"Skipped the frames with a missing or infinite value ({(~whole).sum()} in all).")
 
+    def _changes(self) -> np.ndarray:
+        changes = np.full(len(self.recording) - 1, self.postures)
+        for column in self.tags.values():
+            changes |= column[1:] != column[:-1]
+        return changes
+
+    def count_takes(self) -> int:
+        return 1 + int(self._changes().sum())
+
     def takes(self) -> list[Take]:
         """Cut wherever a tag changes. Several takes are named `path#1`, `path#2` and so on."""
         whole = self.recording
-        changes = np.full(len(whole) - 1, self.postures)
-        for column in self.tags.values():
-            changes |= column[1:] != column[:-1]
-        bounds = [0, *(np.flatnonzero(changes) + 1).tolist(), len(whole)]
+        bounds = [0, *(np.flatnonzero(self._changes()) + 1).tolist(), len(whole)]
         takes = []
         for number, (start, stop) in enumerate(pairwise(bounds), 1):
             take = whole.cut(slice(start, stop), f"{whole.source}#{number}" if len(bounds) > 2 else None)

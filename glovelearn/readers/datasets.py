@@ -107,9 +107,7 @@ def published_pattern(format_name: str | None) -> str | None:
 def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
     pattern = options.pattern or published_pattern(options.format)
     present = {path: path.relative_to(root).as_posix() for path in all_files(root)}
-    for unwanted in options.exclude or ():
-        if not any(matches_any([unwanted], name) for name in present.values()):
-            warn(f"{root}: nothing matches {unwanted!r} of data.exclude.")
+    _check_excluded(options, list(present.values()))
     present = {path: name for path, name in present.items() if not matches_any(options.exclude, name)}
     if options.parts:
         present = {
@@ -143,6 +141,18 @@ def _files_in(root: Path, options: DataOptions) -> dict[Path, Tags]:
             raise GloveError(f"data.files names {name!r}, which is not there or not in data.pattern.", root)
         labelled |= {path: files[path] | {"label": label} for path in hits}
     return labelled
+
+
+def _check_excluded(options: DataOptions, names: list[str]) -> None:
+    """Warn of entries that fit nothing. One that fits in the training set or in the test set is enough."""
+    if not options.exclude or options.path == options.test_path:
+        return
+    if options.test_path:
+        test_root = Path(options.test_path).expanduser()
+        names = names + [path.relative_to(test_root).as_posix() for path in all_files(test_root)]
+    for unwanted in options.exclude:
+        if not any(matches_any([unwanted], name) for name in names):
+            warn(f"{options.path}: nothing matches {unwanted!r} of data.exclude.")
 
 
 def _tags_of_one(path: Path, options: DataOptions) -> Tags:

@@ -49,6 +49,8 @@ def _print_recordings(summary: dict[str, Any]) -> None:
     print(f"{summary['source']}: {summary['format']}{', simulated' * summary['simulated']}")
     if "files" in summary:
         print(f"{summary['files']} files read as {summary['pattern']}; {len(summary['damaged'])} damaged")
+    for assumption in summary.get("assumptions", ()):
+        print(assumption)
     clock = "no clock (--rate gives one)"
     if summary["rate_hz"]:
         clock = (
