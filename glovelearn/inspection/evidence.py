@@ -40,6 +40,12 @@ class TakeFeatures:
         movement = np.concatenate([courses, spreads[:, None]], axis=1) / scale
         return cls(levels / scale, movement.reshape(len(takes), -1))
 
+    def mean_by(self, groups: Sequence[int]) -> "TakeFeatures":
+        """A row for each group, in the order of their numbers."""
+        _, codes, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+        weights = (codes == np.arange(len(sizes))[:, None]) / sizes[:, None]
+        return TakeFeatures(weights @ self.levels, weights @ self.courses)
+
 
 def without_holes(values: np.ndarray) -> np.ndarray:
     """`(frames, channels)` with each channel's mean in place of its missing, infinite and absurd values."""

@@ -141,9 +141,9 @@ def _proposals(trial: Survey, column_points: float) -> list[Proposal]:
     features = TakeFeatures.of(on_shared_channels([take.recording for _, take in takes]))
     labels = _column_labels(files)
     roles = tuple(set.intersection(*(set(contents.tags) for contents in files)))
-    described = Files(
-        [trial.names[path] for path in paths], features, [row for row, _ in takes], labels, roles
-    )
+    rows = [row for row, _ in takes]
+    names = [trial.names[path] for path in paths]
+    described = Files(names, features.mean_by(rows), sorted(set(rows)), labels, roles)
     if "pattern" in trial.data or not is_folder(trial.root):
         proposals = [Proposal({}, _stated_pattern_points(trial, has_column=labels is not None), "")]
     else:

@@ -22,7 +22,7 @@ _DATE_AND_TIME = re.compile(
 )
 # A hash or another made-up name, such as `8fc1bfdf`.
 _ID = re.compile(
-    r"(?<![a-z\d])(?=[a-z]*\d)(?:[a-f\d]{6,}|(?:[a-z]*\d+[a-z]+){2}[a-z\d]*(?<=[a-z\d]{8}))(?![a-z\d])"
+    r"(?<![a-z\d])(?=[a-z]*\d)(?=\d*[a-z])(?:[a-f\d]{6,}|(?:[a-z]*\d+[a-z]+){2}[a-z\d]*(?<=[a-z\d]{8}))(?![a-z\d])"
 )
 _NUMBERED = re.compile(r"([^\W\d_]*)(\d+)")
 _LETTERS = re.compile(SHAPES["letters"])
@@ -74,8 +74,17 @@ class Field:
     @cached_property
     def names_takes(self) -> bool:
         """Whether most values hold a time, a long number or a made-up id, as only names of takes do."""
-        found = [_DATE_AND_TIME.search(v) or _ID.search(v) or re.search(r"\d{5}", v) for v in self.distinct]
-        return not self.is_date and 2 * sum(map(bool, found)) > len(found)
+        # A long number that several files share may be a participant's.
+        long_number = r"\d{5}" if 2 * len(self.distinct) > len(self.values) else r"\d{9}"
+        marks = (_DATE_AND_TIME, _ID, re.compile(long_number))
+        marked = [value for value in self.distinct if any(mark.search(value) for mark in marks)]
+        return not self.is_date and 2 * len(marked) > len(self.distinct)
+
+    @cached_property
+    def partition(self) -> tuple[int, ...]:
+        """Equal for fields that part the files alike, as when a name says again what its folder says."""
+        numbers: dict[str, int] = {}
+        return tuple(numbers.setdefault(value, len(numbers)) for value in self.values)
 
     def overlaps(self, other: "Field") -> bool:
         return self.level == other.level and any(
@@ -134,7 +143,7 @@ def _is_trimmed(values: set[str]) -> bool:
         return False
     for side in (0, -1):
         edge = {own[side] for own in tokens}
-        has_fixed_word = len(edge) == 1 and min(map(len, tokens)) > 1 and not gesture_share(edge)
+        has_fixed_word = len(edge) == 1 and min(map(len, tokens)) > 1 and gesture_share(edge) < 1
         has_fixed_sign = all(value[side] in SEPARATORS for value in values)
         # A date's year and month are often the same in all names.
         if has_fixed_sign or (has_fixed_word and not all(re.fullmatch(DATE, value) for value in values)):

@@ -7,8 +7,8 @@ patterns, and a pattern counts only if it reads exactly the fields that it was w
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import islice, product
 
 import numpy as np
 
@@ -22,10 +22,12 @@ from glovelearn.inspection.path_fields import (
     varying_words,
     words_in,
 )
-from glovelearn.inspection.proposals import Proposal
+from glovelearn.inspection.proposals import CLOSE, Proposal
 from glovelearn.inspection.spelling import at_any_depth, labels_in, pattern_for
 from glovelearn.inspection.words import gesture_share, sentence_separator
 from glovelearn.readers.folders import natural_key
+
+Reading = tuple[float, dict[str, Field]]  # points, and the field of each role
 
 
 class Points:
@@ -42,7 +44,7 @@ class Points:
     FOLDER = 0.5  # people sort by what matters to them
     ONE_FILE_A_CLASS = -1.0
     COUNTER_INSIDE = -2.5  # `wave_1`
-    NAME_INSIDE = -1.5  # `wave_kim`, with each gesture and each name
+    NAME_INSIDE = -3.0  # `wave_kim`, with each gesture and each name
     LAST_NUMBER = -1.0  # which most often counts the takes
     # For a subject or a session.
     SUBJECT = 2.0
@@ -55,6 +57,11 @@ class Points:
     TIE = 0.05
 
 
+# As in `01_wave`, `wave_1`, `wave (1)` and `wave1`, but not in `g1`.
+_COUNTER = re.compile(
+    rf"^\d+[{re.escape(SEPARATORS)}]+|(?:[{re.escape(SEPARATORS)}]+|(?<=[^\W\d_]{{2}}))\d+\)?$"
+)
+_SHARE_IF_ONLY_ANNOUNCED = 0.2  # of a group's points
 _MOST_LABELS_TRIED = 8
 _MOST_GROUPS_TRIED = 6
 _MOST_SPELLED = 60
@@ -65,8 +72,9 @@ class Files:
     """What is known of the readable files before their paths are interpreted."""
 
     paths: list[str]
-    features: TakeFeatures  # of some takes
-    file_of_take: list[int]  # for each of those, an index into `paths`
+    # Of some files. The takes of one file are alike whatever its name means, so each file has one row.
+    features: TakeFeatures
+    described: list[int]  # for each row, an index into `paths`
     column_labels: list[frozenset[str]] | None = None  # of each file, if a column holds them
     column_roles: tuple[str, ...] = ()  # the other roles that columns fill
 
@@ -79,24 +87,46 @@ def agreement_points(features: TakeFeatures, labels: Sequence[str]) -> float:
 
 def pattern_proposals(files: Files) -> list[Proposal]:
     """The best patterns, at least one. They read a label unless a column holds it, or no field can be one."""
-    proposals: list[Proposal] = []
+    proposals = []
     for rows in _alike_paths(files.paths):
         own = _subset(files, rows)
-        meanings: set[str] = set()
-        for score, roles in sorted(_readings(own), key=lambda reading: -reading[0])[:_MOST_SPELLED]:
-            meaning = _in_words(roles, ("subject",) if files.column_labels else ("label", "subject"))
-            pattern = None if meaning in meanings else pattern_for(own.paths, roles)
-            if pattern is None:
-                continue
-            pattern = at_any_depth(pattern, files.paths)
-            coverage = len(labels_in(pattern, files.paths)) / len(files.paths)
-            proposals.append(
-                Proposal({"pattern": pattern}, score + Points.ALL_FILES * (coverage - 1), meaning)
-            )
-            meanings.add(meaning)
-            if len(meanings) == 2:
-                break
+        readings = sorted(_readings(own), key=lambda reading: -reading[0])
+        spelled = list(islice(_spelled(readings[:_MOST_SPELLED], own, files.paths), 2))
+        proposals += [proposal for proposal, _ in spelled]
+        if spelled and _rests_on_values_alone(roles := spelled[0][1]):
+            # An armband can differ more between wearers than between gestures, so the user should check.
+            swapped = [item for item in readings if item[1].get("label") is roles["subject"]]
+            for proposal, _ in islice(_spelled(swapped[:_MOST_SPELLED], own, files.paths), 1):
+                proposals.append(
+                    replace(proposal, score=max(proposal.score, spelled[0][0].score - CLOSE / 2))
+                )
     return proposals or [Proposal({"pattern": "**/*"}, -Points.ALL_FILES, "")]
+
+
+def _spelled(
+    readings: list[Reading], files: Files, all_paths: list[str]
+) -> Iterator[tuple[Proposal, dict[str, Field]]]:
+    """The readings that a pattern can express, as far as they differ in their classes or subjects."""
+    told = ("subject",) if files.column_labels else ("label", "subject")
+    outcomes = set()
+    for score, roles in readings:
+        varying = [role for role in told if role in roles and len(roles[role].distinct) > 1]
+        outcome = tuple((role, roles[role].partition) for role in varying)
+        pattern = None if outcome in outcomes else pattern_for(files.paths, roles)
+        if pattern is not None:
+            outcomes.add(outcome)
+            pattern = at_any_depth(pattern, all_paths)
+            left_out = 1 - len(labels_in(pattern, all_paths)) / len(all_paths)
+            meaning = " and ".join(_in_words(role, roles[role]) for role in varying)
+            yield Proposal({"pattern": pattern}, score - Points.ALL_FILES * left_out, meaning), roles
+
+
+def _rests_on_values_alone(roles: dict[str, Field]) -> bool:
+    """Whether no word in the paths says which of two fields is the label and which the subject."""
+    label, subject = roles.get("label"), roles.get("subject")
+    if label is None or subject is None or label.hint or subject.hint:
+        return False
+    return gesture_share(label.distinct) < 0.3 and not sentence_separator(label.distinct)
 
 
 def _alike_paths(paths: list[str]) -> list[list[int]]:
@@ -113,17 +143,17 @@ def _alike_paths(paths: list[str]) -> list[list[int]]:
 
 def _subset(files: Files, rows: list[int]) -> Files:
     place = {row: at for at, row in enumerate(rows)}
-    kept = [take for take, row in enumerate(files.file_of_take) if row in place]
+    kept = [at for at, row in enumerate(files.described) if row in place]
     return Files(
         [files.paths[row] for row in rows],
         TakeFeatures(files.features.levels[kept], files.features.courses[kept]),
-        [place[files.file_of_take[take]] for take in kept],
+        [place[files.described[at]] for at in kept],
         files.column_labels and [files.column_labels[row] for row in rows],
         files.column_roles,
     )
 
 
-def _readings(files: Files) -> Iterator[tuple[float, dict[str, Field]]]:
+def _readings(files: Files) -> Iterator[Reading]:
     fields = fields_of(files.paths)
     words = varying_words(files.paths)
     folders = {field.level for field in fields if field.in_folder and len(field.distinct) > 1}
@@ -132,11 +162,11 @@ def _readings(files: Files) -> Iterator[tuple[float, dict[str, Field]]]:
         others = [
             field
             for field in fields
-            if label is None or not (field.overlaps(label) or _same_parts(field, label))
+            if label is None or not (field.overlaps(label) or field.partition == label.partition)
         ]
         choices = [_group_choices(role, others, labels, files) for role in ("subject", "session")]
         for (subject_points, subject), (session_points, session) in product(*choices):
-            if subject and session and (subject.overlaps(session) or _same_parts(subject, session)):
+            if session and not _can_be_session(session, subject, files):
                 continue
             named = {"label": label, "subject": subject, "session": session}
             roles = {role: field for role, field in named.items() if field}
@@ -146,8 +176,24 @@ def _readings(files: Files) -> Iterator[tuple[float, dict[str, Field]]]:
             ]
             points = label_points + subject_points + session_points
             points += Points.FOLDER_IGNORED * len(folders - {field.level for field in roles.values()})
-            points += Points.TIE * bool(subject and session and subject.position < session.position)
             yield points + Points.WORDS_UNEXPLAINED * float(np.mean(unexplained)), roles
+
+
+def _can_be_session(session: Field, subject: Field | None, files: Files) -> bool:
+    """A field that nothing marks as the session is one only beside a subject."""
+    if subject is None:
+        return (
+            session.hint == "session"
+            or "subject" in files.column_roles
+            or (session.is_numbered and session.is_last and not session.hint)
+        )
+    # In `p01/s02` the second can only be the session.
+    comes_second = subject.position < session.position and (subject.hint or not session.hint)
+    if session.hint != "session" and not comes_second:
+        return False
+    has_several = len(set(zip(subject.values, session.values, strict=True))) > len(subject.distinct)
+    is_marked = session.hint == "session" and subject.partition != session.partition
+    return (has_several or is_marked) and not subject.overlaps(session)
 
 
 def _label_choices(
@@ -157,7 +203,11 @@ def _label_choices(
     if files.column_labels is not None:
         repeats = (f for f in fields if [frozenset([value]) for value in f.values] == files.column_labels)
         return [(0.0, next(repeats, None), files.column_labels)]
-    scored = [(_label_points(field, files), field) for field in fields if _could_be_label(field)]
+    scored = [
+        (_label_points(field, files) + _folder_points(field, fields), field)
+        for field in fields
+        if _could_be_label(field)
+    ]
     best = sorted(scored, key=lambda choice: -choice[0])[:_MOST_LABELS_TRIED]
     return [*((points, field, _gestures(field)) for points, field in best), (-Points.ALL_FILES, None, None)]
 
@@ -181,46 +231,58 @@ def _could_be_label(field: Field) -> bool:
 def _label_points(field: Field, files: Files) -> float:
     # `Wave` and `wave` will be one class, but the letters `A` and `a` two.
     values = [value.lower() if len(value) > 1 else value for value in field.values]
-    sizes = Counter(values)
-    points = (
-        agreement_points(files.features, [values[row] for row in files.file_of_take])
-        if files.file_of_take
-        else 0
-    )
-    points += Points.ANNOUNCED_LABEL * (field.hint == "label")
+    points = Points.ANNOUNCED_LABEL * (field.hint == "label")
+    if files.described:
+        points += agreement_points(files.features, [values[row] for row in files.described])
     points += Points.GESTURE_WORDS * gesture_share(field.distinct)
     points += Points.EVEN_CLASSES * evenness(values)
     points += Points.FOLDER * field.in_folder
-    points += Points.TIE * (field.is_whole + np.mean([len(words_in(value)) > 1 for value in field.distinct]))
+    # Rather `thumbs_up` than `thumbs`, and `g1` than `1`.
+    length = sum(map(len, field.distinct)) / len(field.distinct)
+    points += Points.TIE * (field.is_whole + length / 10)
     if field.is_numbered:
-        return float(points + Points.LAST_NUMBER * field.is_last + Points.TIE * bool(field.number_prefix))
-    points += Points.WORDS
-    counted = [re.search(rf"[^\W\d_].*\d\)?$|^\d+[{re.escape(SEPARATORS)}]", value) for value in field.values]
-    points += (
-        Points.COUNTER_INSIDE
-        * np.mean([bool(match) for match in counted])
-        / (2 if field.is_whole and field.in_folder else 1)
-    )
+        return points + Points.LAST_NUMBER * field.is_last
     if sentence_separator(field.distinct):
-        return float(points + Points.SENTENCES)
-    points += Points.ONE_FILE_A_CLASS * np.mean([sizes[value] == 1 for value in values])
-    return float(
-        points + Points.NAME_INSIDE * any(_joins_gesture_and_name(*cut) for cut in inner_cuts(field))
+        return points + Points.WORDS + Points.SENTENCES
+    sizes = Counter(values)
+    points += Points.WORDS * any(map(words_in, field.distinct))
+    points += Points.ONE_FILE_A_CLASS * sum(size == 1 for size in sizes.values()) / len(values)
+    inside = Points.COUNTER_INSIDE * _counted_share(field)
+    inside += Points.NAME_INSIDE * max(
+        (_joins_gesture_and_name(*cut) for cut in inner_cuts(field)), default=0
     )
+    # Someone who makes the folders `fist_1` and `fist_2` may well mean two gestures.
+    return points + (inside / 2 if field.is_whole and field.in_folder else inside)
 
 
-def _joins_gesture_and_name(left: list[str], right: list[str]) -> bool:
-    """Whether nearly every left side comes with every right side, and not both are gesture words."""
+def _folder_points(label: Field, fields: list[Field]) -> float:
+    """Against a label such as `hoop_kim` in the folder `hoop`, which only adds a name to its folder's."""
+    for folder in fields:
+        if folder.in_folder and folder.is_whole and 1 < len(folder.distinct) < len(label.distinct):
+            pairs = set(zip(folder.values, label.values, strict=True))
+            if all(outer in value for outer, value in pairs):
+                added = [value.replace(outer, " ") for outer, value in pairs]
+                is_one_name = min(gesture_share(folder.distinct), gesture_share(added)) >= 0.5  # swipe_left
+                return 0.0 if is_one_name else Points.NAME_INSIDE
+    return 0.0
+
+
+def _counted_share(field: Field) -> float:
+    """The share of the files whose value holds a counter: all have a number, or some differ only in it."""
+    stems = {value: _COUNTER.sub("", value) for value in field.distinct}
+    values_of_stem = Counter(stems.values())
+    all_have_one = all(stem != value for value, stem in stems.items())
+    is_counted = [all_have_one or values_of_stem[stems[value]] > 1 for value in field.values]
+    return float(np.mean(is_counted))
+
+
+def _joins_gesture_and_name(left: list[str], right: list[str]) -> float:
+    """From 0 to 1. It takes nearly every left side to come with every right side."""
     are_crossed = len(left) > 0.7 * len(set(left)) * len(set(right))
     both_vary = min(len(set(left)), len(set(right))) > 1
-    return both_vary and are_crossed and min(gesture_share(left), gesture_share(right)) < 0.5
-
-
-def _same_parts(one: Field, other: Field) -> bool:
-    """Whether two fields part the files alike, as when a name says again what its folder says."""
-    return (
-        1 < len(one.distinct) == len(other.distinct) == len(set(zip(one.values, other.values, strict=True)))
-    )
+    sides_of_gestures = (gesture_share(left) >= 0.5) + (gesture_share(right) >= 0.5)
+    # Without a known word, the sides may be those of `swipe_left` in another language.
+    return {0: 0.5, 1: 1.0, 2: 0.0}[sides_of_gestures] if both_vary and are_crossed else 0.0
 
 
 def _group_choices(
@@ -237,12 +299,16 @@ def _group_choices(
             points += Points.TIE * (
                 field.is_whole + field.in_folder + bool(field.number_prefix) + 2 * is_plain
             )
-            choices.append((points if len(field.distinct) > 1 else points / 4, field))
+            # A subject who has gestures of their own alone speaks against the label, announced or not.
+            is_crossed = len(field.distinct) > 1 and (labels is None or vary_within(field.values, labels))
+            choices.append((points if is_crossed else points * _SHARE_IF_ONLY_ANNOUNCED, field))
+    is_announced = any(field and field.hint == role and points > Points.SUBJECT for points, field in choices)
+    if role == "subject" and is_announced:  # then the `l` of `s02_l` is no subject
+        choices = [(points, field) for points, field in choices if field and field.hint == role]
     return [*sorted(choices, key=lambda choice: -choice[0])[:_MOST_GROUPS_TRIED], (0.0, None)]
 
 
 def _could_be_group(role: str, field: Field, labels: list[frozenset[str]] | None) -> bool:
-    # In `p01/s02` the second can only be the session.
     if field.hint not in (None, "subject", role) or field.names_takes:
         return False
     if len(field.distinct) == 1:
@@ -255,17 +321,27 @@ def _could_be_group(role: str, field: Field, labels: list[frozenset[str]] | None
         return False
     if field.is_numbered or field.is_date:
         return field.hint is not None or _is_more_than_a_counter(role, field, labels)
+    return _are_names(field, labels) and (role == "subject" or field.in_folder or field.hint == role)
+
+
+def _are_names(field: Field, labels: list[frozenset[str]]) -> bool:
+    """Whether the values could name people or days: they are no gestures, and hold no counters."""
     gestures = {word for own in set(labels) for label in own for word in words_in(label)}
-    names_gestures = 2 * sum(bool(words_in(value) & gestures) for value in field.distinct) > len(
-        field.distinct
-    )
-    is_mixed = any(not value[0].isalpha() for value in field.distinct) and not field.in_folder
-    is_counted = not field.in_folder and all(
-        re.search(r"[^\W\d_][-_ (]+\d+\)?$", value) for value in field.distinct
-    )
-    if names_gestures or is_mixed or is_counted or gesture_share(field.distinct) > 0.5:
+    # The letter of `ana_b` may be a sign as well.
+    with_gestures = [
+        value
+        for value in field.distinct
+        if words_in(value)
+        and (words_in(value) <= gestures or any(len(word) > 1 for word in words_in(value) & gestures))
+    ]
+    if len(with_gestures) > len(field.distinct) / 4 or gesture_share(field.distinct) > 0.5:
         return False
-    return role == "subject" or field.in_folder or field.hint == role
+    if field.in_folder:
+        return True
+    if len({re.split(r"[\W_]", value)[0] for value in field.distinct}) == 1:  # `log` and `log_slow`
+        return False
+    has_odd_numbers = any(re.search(r"^[\W\d]|\d[^\W\d_]", value) for value in field.distinct)
+    return not has_odd_numbers and not all(re.search(r"[-_ (]\d+\)?$", value) for value in field.distinct)
 
 
 def _is_more_than_a_counter(role: str, field: Field, labels: list[frozenset[str]]) -> bool:
@@ -276,11 +352,6 @@ def _is_more_than_a_counter(role: str, field: Field, labels: list[frozenset[str]
     return field.in_folder or (role == "subject" and has_several_takes)
 
 
-def _in_words(roles: dict[str, Field], told: tuple[str, ...]) -> str:
-    """Sessions are left out: readings that differ only in them are not worth a user's attention."""
-    plurals = {"label": "classes", "subject": "subjects"}
-    return " and ".join(
-        f"the {plural} {listing(sorted(roles[role].distinct, key=natural_key), 4)}"
-        for role, plural in plurals.items()
-        if role in roles and role in told
-    )
+def _in_words(role: str, field: Field) -> str:
+    plural = "classes" if role == "label" else f"{role}s"
+    return f"the {plural} {listing(sorted(field.distinct, key=natural_key), 4)}"

@@ -25,9 +25,8 @@ def best_of(proposals: Iterable[Proposal]) -> tuple[Proposal, list[str]]:
     rival = next((other for other in others if other.meaning != best.meaning), None)
     if rival is None or rival.score < best.score - CLOSE:
         return best, []
-    return best, [
-        f"Another reading fits nearly as well: {rival.meaning}. For that, {how_to(rival.settings)}."
-    ]
+    meaning = rival.meaning or "one without subjects"
+    return best, [f"Another reading is possible: {meaning}. For that, {how_to(rival.settings)}."]
 
 
 def how_to(settings: dict[str, Any]) -> str:

@@ -95,7 +95,9 @@ def _supported_parts(found: Survey, takes: Takes) -> list[str]:
     }
     if len(parts) < 2 or any(part_of(files[text], list(parts)) != text for files in tried for text in parts):
         return []
-    are_sensors = all(names_sensor(part_word(text)) for text in parts)
+    # `imu_1.csv` and `imu_2.csv` may be two takes, so the words must differ and not only their numbers.
+    words = {re.sub(r"_?\d+", "", part_word(text)) for text in parts}
+    are_sensors = len(words) == len(parts) and all(map(names_sensor, words))
     return list(parts) if are_sensors or _differ_in_channels(parts) or _ran_together(parts) else []
 
 

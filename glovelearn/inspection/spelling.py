@@ -67,7 +67,9 @@ def _field_spellings(role: str, field: Field) -> list[str]:
         return [f"{{{role}}}" if field.is_whole else f"{{{role}:date}}"]
     shapes = ["short" if role == "label" else "long"]
     shapes += [
-        name for name in ("letters", "number") if all(re.fullmatch(SHAPES[name], v) for v in field.distinct)
+        name
+        for name in ("word", "letters", "number")
+        if all(re.fullmatch(SHAPES[name], v) for v in field.distinct)
     ]
     return [f"{{{role}}}", *(f"{{{role}:{shape}}}" for shape in shapes)]
 

@@ -46,17 +46,21 @@ def names_sensor(text: str) -> bool:
 def sentence_separator(labels: Collection[str]) -> str | None:
     """The sign between the words, if the distinct labels are sentences such as `me-hungry`; else None.
 
-    Sentences outnumber their words, and a word stands in several places. In names such as `swipe-left` and
-    `turn-left`, each word keeps its place.
+    Sentences outnumber their words, and many words stand in several places, or all also stand alone. In
+    names such as `swipe-left` and `turn-left`, each word keeps its place.
     """
     for separator in _SENTENCE_SEPARATORS:
-        places: dict[str, set[int]] = {}
-        for label in labels:
-            for place, word in enumerate(label.split(separator)):
-                places.setdefault(word, set()).add(place)
-        moving = sum(len(own) > 1 for own in places.values())
-        has_counter = any(word.isdigit() for word in places) and not all(word.isdigit() for word in places)
-        if len(labels) > len(places) and moving > 0.6 * len(places) and "" not in places and not has_counter:
+        sentences = [label.split(separator) for label in labels]
+        words = {word for sentence in sentences for word in sentence}
+        phrases = [sentence for sentence in sentences if len(sentence) > 1]
+        first, last = ({phrase[side] for phrase in phrases} for side in (0, -1))
+        inner = {word for phrase in phrases for word in phrase[1:-1]}
+        movable = first & last | first & inner | last & inner
+        numbers = sum(word.isdigit() for word in words)
+        # Numbers beside words count takes, and a fixed count of numbers is a subject, a gesture and a take.
+        are_counters = numbers and (numbers < len(words) or len(set(map(len, sentences))) == 1)
+        are_sentences = len(movable) > len(words) / 3 or words <= set(labels)
+        if len(labels) > len(words) and are_sentences and "" not in words and not are_counters:
             return separator
     return None
 

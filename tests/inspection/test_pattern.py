@@ -89,7 +89,7 @@ def proposed(paths, gestures, wearers=None, column_labels=None):
         ("{label}_{id}.csv", WORDS, [None]),
         ("{label}_19358{take:05d}.csv", FOREIGN, [None]),
         ("{label}/{label}_{take}_{id}.csv", FOREIGN, [None]),
-        ("S{subject}G{label}T{take}.csv", NUMBERS, NUMBERS),
+        ("{subject}G{label}T{take}.csv", NUMBERS, IDS),
         ("{label}/{take}.csv", ["fist_1", "fist_2", "wave"], [None]),
         ("{label}/{take}.csv", ["open_door", "close_door", "open_window", "close_window"], [None]),
         ("{label}_{take}.csv", ["open_door", "close_door", "wave"], [None]),
