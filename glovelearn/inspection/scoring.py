@@ -70,7 +70,7 @@ def chosen_split(dataset: Dataset, *, has_test_set: bool) -> tuple[dict[str, Any
     takes = np.arange(len(dataset)) if dataset.takes is None else dataset.takes
     counts = list(Counter(label for label, _ in set(zip(dataset.labels, takes, strict=True))).values())
     # Every fold should test every class, but one rare class must not halve what the others train on.
-    enough = min(np.median(counts), max(min(counts), _LEAST_FOLDS_FOR_A_RARE_CLASS))
+    enough = min(float(np.median(counts)), max(min(counts), _LEAST_FOLDS_FOR_A_RARE_CLASS))
     return {"split": "kfold", "folds": int(np.clip(enough, 2, FOLDS))}, [_SAME_WEARER.format("random folds")]
 
 

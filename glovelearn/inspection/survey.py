@@ -40,7 +40,7 @@ class Survey:
     def of(cls, roots: list[Path], stated: dict[str, Any]) -> "Survey":
         """List the files at `roots`, which are folders or files. None is read yet."""
         excluded = validated(DataOptions, stated).exclude
-        names = {}
+        names: dict[Path, str] = {}
         for root in roots:
             if not exists(root):
                 raise GloveError("does not exist.", root, "Give the folder or file of recordings.")

@@ -7,14 +7,16 @@ from typing import Any
 from glovelearn.core.errors import warn
 from glovelearn.core.recording import Recording, unnamed_channels
 from glovelearn.pipeline.recogniser import Recogniser
-from glovelearn.readers.loading import read, read_takes
+from glovelearn.readers.as_trained import takes_for_model
+from glovelearn.readers.loading import read
 
 
 def label_files(
     recogniser: Recogniser, paths: Sequence[str | Path], *, reject: bool = True, **options: Any
 ) -> list[dict[str, Any]]:
     """`source`, `label` and `confidence` of each take. Files are read as in training, but for `options`."""
-    takes = [take for path in paths for take in read_takes(path, **(recogniser.reading or {}) | options)]
+    reading = (recogniser.reading or {}) | options
+    takes = [take for path in paths for take in takes_for_model(path, recogniser.channels_, reading)]
     decisions = recogniser.decide(takes, reject=reject)
     _warn_about(recogniser, takes)
     return [

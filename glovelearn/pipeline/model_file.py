@@ -17,6 +17,7 @@ from glovelearn.core.files import atomic_file
 from glovelearn.pipeline import migrations
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.state import Decoder, MissingPluginError, UnknownPartError, encode
+from glovelearn.readers.as_trained import with_stored_channels
 
 FORMAT = "glovelearn-model"
 FORMAT_VERSION = migrations.latest_version()
@@ -180,6 +181,8 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Recogniser:
     )
     recogniser = decoder.decode(manifest["recogniser"])
     recogniser.describe()  # fails unless this is a whole, fitted recogniser
+    if recogniser.reading is not None:
+        recogniser.reading = with_stored_channels(recogniser.reading, recogniser.channels_)
     return recogniser
 
 

@@ -111,8 +111,8 @@ def edit_take(path: Path, takes: Sequence[Take], number: int, **changes: Any) ->
             raise GloveError(f"a trimmed take must keep at least two of its {frames} frames.", path)
     earlier = current_edits(path, takes).get(number)
     state = (earlier.model_dump() if earlier else {}) | changes
-    edit = Edit(
-        **state | {"take": number, "checksum": _checksum(path), "frames": frames, "time": time.time()}
+    edit = Edit.model_validate(
+        state | {"take": number, "checksum": _checksum(path), "frames": frames, "time": time.time()}
     )
     _write(path, [*edit_history(path), edit])
     return edit

@@ -1,5 +1,6 @@
 """Which samples train and which test, and what that says about new wearers."""
 
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -108,7 +109,10 @@ def _stratified(dataset: Dataset, folds: int, seed: int) -> np.ndarray:
             f"Set it to {most}, or record more." if most > 1 else "Record several takes of each gesture.",
         )
     splitter = StratifiedKFold if dataset.takes is None else StratifiedGroupKFold
-    parts = splitter(folds, shuffle=True, random_state=seed).split(takes, dataset.labels, dataset.takes)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # `_caveats` names the rare class
+        parts = list(
+            splitter(folds, shuffle=True, random_state=seed).split(takes, dataset.labels, dataset.takes)
+        )
     fold_of = np.zeros(len(dataset), dtype=int)
     for index, (_, test) in enumerate(parts):
         fold_of[test] = index
@@ -161,6 +165,10 @@ def _caveats(dataset: Dataset, folds: list[Fold]) -> list[str]:
         caveats.append(
             f"These classes are tested in a fold that cannot train on them: {listing(sorted(unlearnable))}."
         )
+    names, sizes = np.unique(dataset.labels, return_counts=True)
+    rare = [str(name) for name in names[sizes < len(folds)] if name not in unlearnable]
+    if rare:
+        caveats.append(f"These classes have fewer samples than there are folds: {listing(rare)}.")
     if dataset.subjects is None:
         return [
             *caveats,

@@ -340,3 +340,14 @@ def test_hand_skeletons_are_joint_positions(save, init, name):
         save(f"{label}/{take}.csv", text(movement(gesture, take, channels=63), ",".join(header)))
     dataset, _ = load_data(init()["config"])
     assert Counter(channel.quantity for channel in dataset.channels) == {"position": 63}
+
+
+def test_a_new_row_without_its_label_is_read_as_the_model_s_channels(save, init, cli, tmp_path):
+    values = np.concatenate([hold(posture, frames=20) for posture in range(3)]).round()
+    save("all.csv", text(values, before=np.repeat([0, 1, 2], 20)))
+    init()
+    quick = ("--set", "model.name=lda", "--set", "tracking.enabled=false")
+    assert cli("train", "--out", "run", *quick).exit_code == 0
+    (tmp_path / "new.csv").write_text(text(values[[25, 45]]))
+    result = cli("predict", "run/model.glove", "new.csv", "--json")
+    assert [item["label"] for item in json.loads(result.stdout)] == ["1", "2"]

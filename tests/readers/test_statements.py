@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from scipy.io import savemat
 
+from glovelearn.core.recording import Channel
+from glovelearn.readers.as_trained import with_stored_channels
 from glovelearn.readers.loading import read
 
 
@@ -145,3 +147,10 @@ def test_the_raw_columns_of_a_real_shimmer_file(real_data, saved):
     path = sorted((real_data / "shimmer_perdis" / "p04").glob("*"))[0]
     raw = "".join(",".join(line.split(",")[::2]) + "\n" for line in path.read_text().splitlines())
     np.testing.assert_allclose(read(saved(raw)).times, read(path).times, atol=1e-4)
+
+
+def test_a_model_of_the_first_release_still_gets_the_values_that_it_learned_from(saved):
+    path = saved(table("time_ms,delta_ms,gyro_dps_x", [[10 * at, 10, 90] for at in range(5)]))
+    then = (Channel("delta_ms"), Channel("gyro_dps_x", "dps", "gyr", "x"))
+    assert read(path, **with_stored_channels({}, then)).arranged_as(then).values[0].tolist() == [10, 90]
+    assert with_stored_channels({}, read(path).channels) == {}

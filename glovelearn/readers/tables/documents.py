@@ -97,14 +97,14 @@ def _takes_in_object(node: Record, about: Record) -> list[NestedTake]:
     longest = max(map(len, (*series.values(), *channels.values())), default=0)
     containers = {key: value for key, value in series.items() if holds_takes(value)}
     if len(containers) == 1:
-        return nested_takes(*containers.values(), about)
+        return nested_takes(next(iter(containers.values())), about)
     if containers:  # {"wave": [take, take], "fist": [take]}
         return [take for key, item in containers.items() for take in nested_takes(item, about | _named(key))]
     columns = {key: value for key, value in (series | channels).items() if len(value) == longest}
     if longest < 2 or (len(series) > 1 and len(columns) == 1 and not _is_far_longest(series)):
         return []
     if len(columns) == 1 and not columns.keys() & channels.keys():
-        return [_take_of(*columns.values(), about, _channel_names(node))]
+        return [_take_of(next(iter(columns.values())), about, _channel_names(node))]
     names = _channel_names(node)
     frames = []
     for row in zip(*columns.values(), strict=True):
