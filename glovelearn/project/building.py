@@ -1,9 +1,8 @@
 """Making a project's model, and the library that runs it on the glove."""
 
-import shutil
 from typing import Any
 
-from glovelearn.core.files import atomic_file
+from glovelearn.core.files import safe_name
 from glovelearn.core.progress import progress
 from glovelearn.project.config import project_config, update_config
 from glovelearn.project.folder import EXPORTS, RUNS, Project
@@ -20,14 +19,12 @@ def train_project(project: Project) -> dict[str, Any]:
     return {"run": project.name_of(train(config, project.unused(f"{RUNS}/{{}}")).folder)}
 
 
-def build_library(project: Project, model: str, max_kb: float | None = None) -> dict[str, Any]:
-    """Export `model` to a new folder in `exports`, with a zip file of it for the Arduino IDE."""
+def build_library(project: Project, model: str, **budgets: Any) -> dict[str, Any]:
+    """Export `model` as a zipped Arduino library in `exports`. The `budgets` are those of `export_model`."""
     from glovelearn.export.exporting import export_model
 
-    library = project.unused(f"{EXPORTS}/{{}}") / "GloveModel"
+    # The Arduino IDE names a library after its file, so each build has a folder of its own.
+    archive = project.unused(f"{EXPORTS}/{{}}") / f"{safe_name(project.path.name)}_model.zip"
     with progress("Writing and checking the library", 1):
-        report = export_model(project.model_named(model), "c", library, max_kb=max_kb)
-    archive = library.with_suffix(".zip")
-    with atomic_file(archive) as draft:
-        shutil.make_archive(str(draft.with_suffix("")), "zip", library.parent, library.name)
+        report = export_model(project.model_named(model), "arduino", archive, **budgets)
     return report | {"model": model, "archive": project.name_of(archive)}

@@ -41,7 +41,8 @@ class Project:
             self.inside(path)
 
     def name_of(self, path: Path) -> str:
-        return path.relative_to(self.path).as_posix()
+        """A path that starts with the folder's, without that start."""
+        return "/".join(path.parts[len(self.path.parts) :])
 
     def models(self) -> list[Path]:
         """The model files, newest first: those of `train`, with or without `--out`, and of `adapt`."""

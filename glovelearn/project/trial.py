@@ -30,17 +30,28 @@ class Trial(Activity):
 
     model: Recogniser
 
-    def __init__(self, path: Path, subject: str, sensitivity: float = 0.5, send: Sequence[str] = ()) -> None:
+    def __init__(
+        self, path: Path, subject: str, sensitivity: float | None = None, send: Sequence[str] = ()
+    ) -> None:
         self.path, self.model = path, load_model(path)
-        self.subject, self.sensitivity = checked_tag(subject, "wearer"), sensitivity
+        self.subject = checked_tag(subject, "wearer")
+        self._stream = StreamingRecogniser(self.model, sensitivity=sensitivity)
+        self.sensitivity = self._stream.sensitivity
         self.events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
-        self.scores: dict[str, float] = {}
+        self.scores: dict[str, float] = {}  # each gesture's probability just now
         self.corrections: list[Interval] = []
         self._monitor, self._send = Monitor(), send
 
     @property
     def gestures(self) -> list[str]:
-        return [label for label in map(str, self.model.classes_) if label != self.model.background]
+        labels = map(str, (self.model.decoder_ or self.model).classes_)
+        return [label for label in labels if label != self.model.background]
+
+    @property
+    def idle_label(self) -> str | None:
+        """The label with which `correct` says that there was no gesture, if the model knows one."""
+        idle = self.model.decoder_.settings.idle if self.model.decoder_ else ()
+        return next((label for label in idle if label.isalpha()), None)
 
     def run(self, source: Lease) -> None:
         self._monitor = source.monitor
@@ -50,14 +61,16 @@ class Trial(Activity):
                 self.events.append(event)
 
     def _recognised(self, source: Lease) -> Iterator[Event]:
-        stream = StreamingRecogniser(self.model)
+        stream = self._stream
         for chunk in source:
             if self.model.simulated_ and not chunk.simulated:
                 warn("this model was trained on simulated data; do not expect it to know a real glove.")
             if stream.recogniser is not self.model:
                 yield from stream.flush()
                 stream = StreamingRecogniser(self.model)
+            stream.sensitivity = self.sensitivity
             yield from stream.push(chunk)
+            self.scores = stream.scores
         yield from stream.flush()
 
     def correct(self, project: Project, data: DataOptions, mark: Interval) -> Path:

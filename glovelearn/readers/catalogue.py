@@ -49,27 +49,35 @@ class TakeCatalogue:
 
     def __init__(self, options: DataOptions) -> None:
         self.options = options
+        self._chosen: dict[Path, Tags] = {}
         self._files: dict[Path, _ListedFile] = {}
         self._cached_takes = lru_cache(_FILES_IN_MEMORY)(self._read_takes)
 
-    def refresh(self, files: dict[Path, Tags], seconds: float = math.inf) -> int:
-        """List `files`, as `chosen_files` gives them. Stop after `seconds`, and return how many are left."""
-        deadline, listed, unread = time.monotonic() + seconds, {}, 0
-        has_read = False
-        for path, tags in files.items():
-            known = self._files.get(path)
-            if known is not None and known.stamps == _stamps(path):
-                listed[path] = known
-            elif not has_read or time.monotonic() < deadline:
-                listed[path], has_read = self._listed(path, tags), True
-            else:
-                unread += 1
-        self._files = listed
-        return unread
+    def refresh(self, files: dict[Path, Tags]) -> None:
+        """List `files`, as `chosen_files` gives them. Those that are new or have changed wait for `read`."""
+        known = self._files
+        self._files = {
+            path: known[path] for path in files if path in known and known[path].stamps == _stamps(path)
+        }
+        self._chosen = files
+
+    def read(self, seconds: float = math.inf) -> None:
+        """Read the files that wait, until `seconds` have passed; at least one."""
+        deadline = time.monotonic() + seconds
+        for path, tags in self._chosen.items():
+            if path not in self._files:
+                self._files[path] = self._listed(path, tags)
+                if time.monotonic() >= deadline:
+                    return
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """The files in all, and those that wait to be read."""
+        return len(self._chosen), len(self._chosen) - len(self._files)
 
     @property
     def takes(self) -> list[ListedTake]:
-        return [take for file in self._files.values() for take in file.takes]
+        return [take for path in self._chosen if path in self._files for take in self._files[path].takes]
 
     @property
     def problems(self) -> list[str]:

@@ -53,6 +53,7 @@ class Session:
             catalogue = TakeCatalogue(data)
             if self._catalogue is not None and self._catalogue.takes:  # which the page may still show
                 catalogue.refresh(self.take_files(data))
+                catalogue.read()
             self._catalogue = catalogue
         return self._catalogue
 

@@ -17,10 +17,11 @@ FLAGS = [
     "--disable-component-update",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    "--use-angle=swiftshader",
-    "--enable-unsafe-swiftshader",
     "--remote-debugging-port=0",
 ]
+# Emulating a graphics card is many times slower than drawing without one.
+WITH_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+WITHOUT_WEBGL = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 class Tab:
@@ -49,8 +50,9 @@ class Tab:
 
 
 @contextmanager
-def opened(program, url, profile, size):
-    command = [program, *FLAGS, f"--user-data-dir={profile}", "about:blank"]
+def opened(program, url, profile, size, webgl=True):
+    graphics = WITH_WEBGL if webgl else WITHOUT_WEBGL
+    command = [program, *FLAGS, *graphics, f"--user-data-dir={profile}", "about:blank"]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         with connect(_first_tab(profile), max_size=None, proxy=None, ping_interval=None) as socket:

@@ -80,5 +80,8 @@ def test_the_catalogue_reads_in_parts_and_lists_the_moving_asl_takes(real_data):
     project = Project(real_data / "asl-dataglove")
     data = project_config(project).data
     files, catalogue = take_files(project, data), TakeCatalogue(data)
-    assert [catalogue.refresh(files, seconds=0) for _ in range(3)] == [399, 398, 397]
+    catalogue.refresh(files)
+    for _ in range(3):
+        catalogue.read(seconds=0)
+    assert catalogue.counts == (400, 397)
     assert [take.frames for take in catalogue.takes] == [150] * 30

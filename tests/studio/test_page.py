@@ -72,7 +72,7 @@ def test_from_an_empty_folder_to_a_gesture_and_a_library_by_clicks_alone(command
         assert time.monotonic() < deadline
         time.sleep(0.1)
     names = zipfile.ZipFile(archives[0]).namelist()
-    assert any(name.endswith(".ino") for name in names)
+    assert {"library.properties", "Recognise.ino"} <= {name.rpartition("/")[2] for name in names}
 
     assert {path: path.read_bytes() for path in recorded} == recorded
     assert page.value("faults") == []

@@ -129,6 +129,7 @@ def _trial(session: Session) -> dict[str, Any] | None:
         "error": trial.error,
         "model": session.project.name_of(trial.path),
         "gestures": trial.gestures,
+        "idle_label": trial.idle_label,
         "sensitivity": trial.sensitivity,
         "scores": trial.scores,
         "events": [event.as_dict() for event in trial.events.copy()],

@@ -24,6 +24,7 @@ _SHOWN_METRICS = ("accuracy", "n_samples", "split", "group", "per_group", "simul
 class Export(BaseModel):
     model: str
     max_kb: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    max_ram_kb: float | None = Field(default=None, gt=0, allow_inf_nan=False)
 
 
 @router.get("/project")

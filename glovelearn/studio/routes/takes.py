@@ -51,15 +51,18 @@ def record(plan: Plan, session: CurrentSession) -> None:
 
 
 @router.get("/takes")
-def takes(session: CurrentSession) -> JSONResponse:
+def takes(session: CurrentSession, go_on: bool = False) -> JSONResponse:
+    """With `go_on`, the folder is not searched again."""
     with session.files_lock:
         config, catalogue = session.config, session.catalogue
-        files = session.take_files(catalogue.options)
-        unread = catalogue.refresh(files, _READING_SECONDS)
+        if not go_on:
+            catalogue.refresh(session.take_files(catalogue.options))
+        catalogue.read(_READING_SECONDS)
+        files, unread = catalogue.counts
         return JSONResponse(
             {
                 "takes": [described(session, take) for take in catalogue.takes],
-                "files": len(files),
+                "files": files,
                 "unread": unread,
                 "problems": catalogue.problems,
                 "can_undo": catalogue.can_undo,

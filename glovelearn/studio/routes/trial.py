@@ -14,10 +14,11 @@ router = APIRouter(prefix="/try")
 
 
 class Sensitivity(BaseModel):
-    sensitivity: float = Field(default=0.5, ge=0, le=1)
+    sensitivity: float = Field(ge=0, le=1)
 
 
-class Start(Sensitivity):
+class Start(BaseModel):
+    sensitivity: float | None = Field(default=None, ge=0, le=1)  # None is the model's own
     model: str
     wearer: str
 

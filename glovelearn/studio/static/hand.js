@@ -5,7 +5,7 @@ import { surface } from "./plot.js";
 const [FOREARM, PALM, THUMB] = [1, 2, 3];
 const KNUCKLES = [3, 6, 9, 12, 15];
 const DIGIT_RADII = [0.0105, 0.0095, 0.0085]; // metres, from knuckle to tip
-const SHOWN_FOREARM = 0.45; // of its length
+const SHOWN_FOREARM = 0.32; // of its length
 const VIEW_METRES = 0.3;
 const GLOVE = ["#16366b", "#2a5fb8", "#4f86e0"]; // from the rim of a solid to its middle
 const SLEEVE = ["#8794a3", "#aab5c1", "#c5ced8"];

@@ -2,6 +2,7 @@
 
 const COLOURS = ["#d1495b", "#2a9d5c", "#2f6fd0", "#e09f1f", "#8a5cc2", "#17a2b8", "#8c6d4f", "#666666"];
 const LEVELS = 1000;
+const LABEL_HEIGHT = 20;
 const MUTED = "#5b6b7b";
 const FONT = "12px system-ui, sans-serif";
 const MARGINS = { left: 48, right: 8, top: 24, bottom: 20 };
@@ -13,7 +14,8 @@ export function surface(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   canvas.width = width * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
-  const pen = canvas.getContext("2d");
+  // This keeps a canvas off the graphics card, where making dozens of small ones is slow.
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.font = FONT;
   return { pen, width, height };
@@ -34,7 +36,8 @@ export function drawPlot(canvas, plot, { range, spans = [], small = false, dimOu
   const box = { left: margins.left, top: margins.top, right: width - margins.right, bottom: height - margins.bottom };
   const perSecond = (box.right - box.left) / (end - start || 1);
   const x = (time) => box.left + (time - start) * perSecond;
-  const y = (level) => box.bottom - ((box.bottom - box.top) * (0.04 + (0.92 * level) / LEVELS));
+  const [lowest, highest] = small ? [box.bottom - 2, box.top + 2] : [box.bottom - 8, box.top + LABEL_HEIGHT + 4];
+  const y = (level) => lowest + ((highest - lowest) * level) / LEVELS;
   if (!small) drawAxes(pen, plot, box, [start, end], x, y);
   pen.beginPath();
   pen.rect(box.left - 3, box.top, box.right - box.left + 6, box.bottom - box.top);
@@ -98,7 +101,7 @@ function drawSpan(pen, span, box, left, right, dimOutside, small) {
   if (span.label === undefined) return;
   pen.save();
   pen.beginPath();
-  pen.rect(left, box.top, right - left, 20);
+  pen.rect(left, box.top, right - left, LABEL_HEIGHT);
   pen.clip();
   pen.fillStyle = span.tentative ? "#f7dd8f" : colour;
   pen.fill();

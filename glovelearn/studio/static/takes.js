@@ -19,8 +19,9 @@ export function loadTakes() {
   loading ??= (async () => {
     try {
       while (isOutdated || listing.unread) {
+        const query = { go_on: !isOutdated };
         isOutdated = false;
-        Object.assign(listing, await get("takes"), { loaded: true });
+        Object.assign(listing, await get("takes", query), { loaded: true });
         changed();
       }
     } catch (error) {

@@ -24,8 +24,7 @@ function show() {
   if (state.screen !== "train") return;
   const wearers = new Set(kept().map((take) => take.subject)).size;
   const data = `${counted(kept().length, "take")} of ${counted(gestures().length, "gesture")} by ${counted(wearers, "wearer")}.`;
-  const advice = wearers === 1 ? " Add a second wearer to learn how well it does on someone new." : "";
-  job.say(outcome + (kept().length ? data + advice : "There are no takes yet."));
+  job.say(outcome + (kept().length ? data : "There are no takes yet."));
   byId("run").hidden = !run;
   byId("no-run").hidden = Boolean(run);
   if (!run) return;

@@ -13,19 +13,20 @@ const hand = new HandView(byId("try-hand"));
 const missed = new SpanEditor(byId("missed-plot"), { single: true });
 let events = []; // as shown, which stand still while the pointer is on its way to correct one
 let chosen = null; // the start of an earlier event that was clicked
+let sensitivity = null; // the model's own, until the slider is moved
 
-const sensitivity = () => byId("sensitivity").valueAsNumber;
 const shownEvent = () => events.find((event) => event.start === chosen) ?? events.at(-1);
 const correctionOf = (event) => state.live.trial?.corrections.find((mark) => mark.start === event?.start);
 
 function start() {
-  const trial = { model: byId("try-model").value, wearer: byId("try-wearer").value, sensitivity: sensitivity() };
+  const trial = { model: byId("try-model").value, wearer: byId("try-wearer").value, sensitivity };
   [events, chosen] = [[], null];
   return busy(byId("try-start"), () => post("try", trial));
 }
 
 async function correct(span, label) {
   if (!span) return toast("There is no gesture to correct yet.", true);
+  toast("Adapting the model…");
   const saved = await post("try/correct", { start: span.start, end: span.end, label });
   byId("missed-dialog").close();
   toast(`Saved as ${saved.take}, and adapted the model to it.`);
@@ -46,6 +47,7 @@ function showVerdict(trial) {
     ),
   );
   showGestures("corrections", trial?.gestures ?? [], corrected, (label) => correct(shownEvent(), label));
+  byId("false-event").disabled = !event?.label || !trial?.idle_label;
   byId("missed").disabled = !trial?.running;
 }
 
@@ -68,6 +70,7 @@ function show() {
   byId("try-start").hidden = Boolean(trial?.running);
   byId("try-stop").hidden = !trial?.running;
   showNotes("try-notes", [trial?.error, ...gloveErrors()], trial?.running ? notes : []);
+  if (trial && sensitivity === null) byId("sensitivity").value = trial.sensitivity;
   showVerdict(trial);
   showScores(trial);
   offerSignals(plot);
@@ -82,7 +85,11 @@ function show() {
 byId("try-start").onclick = start;
 byId("try-stop").onclick = () => post("stop");
 byId("try-model").onchange = byId("try-wearer").onchange = () => state.live.trial?.running && start();
-byId("sensitivity").oninput = () => state.live.trial && post("try/sensitivity", { sensitivity: sensitivity() });
+byId("sensitivity").oninput = ({ target }) => {
+  sensitivity = target.valueAsNumber;
+  if (state.live.trial) post("try/sensitivity", { sensitivity });
+};
+byId("false-event").onclick = () => correct(shownEvent(), state.live.trial.idle_label);
 byId("missed").onclick = () => {
   Object.assign(missed, { plot: state.live.plot, spans: [], selected: null });
   showGestures("missed-labels", state.live.trial.gestures, null, (label) =>
@@ -93,7 +100,4 @@ byId("missed").onclick = () => {
 };
 byId("missed-close").onclick = () => byId("missed-dialog").close();
 on("live", show);
-on("screen", () => {
-  if (state.live.trial) byId("sensitivity").value = state.live.trial.sensitivity;
-  show();
-});
+on("screen", show);
