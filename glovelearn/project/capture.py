@@ -18,7 +18,7 @@ from glovelearn.readers.options import DataOptions
 from glovelearn.readers.tags import checked_tag
 from glovelearn.readers.writing import write_recording
 
-# A long recording is held in memory, and ends by itself at this size: 45 minutes of 18 orientations at 50 Hz.
+# A long recording is held in memory, and ends by itself at this size: an hour of 54 channels at 50 Hz.
 MAX_LONG_VALUES = 10_000_000
 
 

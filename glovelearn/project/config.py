@@ -1,6 +1,7 @@
 """A project's config: the user's own, or else one that follows the recordings as they grow."""
 
 import zlib
+from pathlib import Path
 from typing import Any
 
 from glovelearn.core.dataset import Kind
@@ -45,10 +46,23 @@ def is_automatic(project: Project) -> bool:
 def start_config(project: Project, kind: Kind) -> None:
     """Before a first take: note whether movements or postures are recorded, as the files cannot show it."""
     if not project.config_path.exists() or (is_automatic(project) and not _has_recordings(project)):
-        data = _guessed_data(project) | {"kind": kind}
-        project.inside(data["path"]).mkdir(exist_ok=True)
-        data["path"] = project.name_of(project.inside(data["path"]))
-        _write(project, yaml_text({"data": data, "model": {"name": "auto"}}))
+        _write_guess(project, kind)
+
+
+def start_streams(project: Project) -> None:
+    """Before a long recording is saved: see that training will not take it for a take."""
+    config = project_config(project)
+    data = config.data
+    if data.path != str(project.path) or matches_any(data.exclude, STREAMS) or config.continuous:
+        return
+    if not is_automatic(project):
+        raise GloveError(
+            f"data.path is the whole folder, so long recordings in {STREAMS} would be read as takes.",
+            project.config_path,
+            f"Add {STREAMS} to data.exclude.",
+        )
+    project.inside(STREAMS).mkdir(exist_ok=True)
+    _write_guess(project, data.kind)
 
 
 def update_config(project: Project) -> None:
@@ -64,8 +78,16 @@ def update_config(project: Project) -> None:
     if data.pattern in RECORDED_PATTERNS:  # which the names of two or three folders would not give away
         stated["pattern"] = data.pattern
     if data.path == str(project.path):
-        stated["exclude"] = _own_folders(project)
+        stated["exclude"] = sorted({RUNS, *_own_folders(project)})
     _write(project, config_for(str(data.path), project.path, **stated).text)
+
+
+def _write_guess(project: Project, kind: Kind) -> None:
+    data = _guessed_data(project) | {"kind": kind}
+    Path(data["path"]).mkdir(exist_ok=True)
+    for key in {"path", "test_path"} & set(data):
+        data[key] = project.name_of(Path(data[key])) or "."
+    _write(project, yaml_text({"data": data, "model": {"name": "auto"}}))
 
 
 def _has_recordings(project: Project) -> bool:
@@ -78,7 +100,8 @@ def _guessed_data(project: Project) -> dict[str, Any]:
     if (project.path / RECORDINGS).is_dir():
         return _data_in(project, RECORDINGS, {}) or empty
     try:
-        return _data_in(project, ".", {"exclude": _own_folders(project)}) or empty
+        own = _own_folders(project)
+        return _data_in(project, ".", {"exclude": own} if own else {}) or empty
     except GloveError:
         return empty
 
@@ -104,7 +127,7 @@ def _data_in(project: Project, folder: str, stated: dict[str, Any]) -> dict[str,
 
 
 def _own_folders(project: Project) -> list[str]:
-    return [name for name in _NOT_TAKES if name == RUNS or (project.path / name).is_dir()]
+    return [name for name in _NOT_TAKES if (project.path / name).is_dir()]
 
 
 def _notice_for(body: str) -> str:

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from glovelearn.core.errors import GloveError
-from glovelearn.project.config import is_automatic, project_config, start_config, update_config
+from glovelearn.project.config import is_automatic, project_config, start_config, start_streams, update_config
 from glovelearn.project.folder import Project
 from glovelearn.project.takes import free_paths, save_take, take_files, take_path
 from glovelearn.readers.catalogue import TakeCatalogue
@@ -33,11 +33,13 @@ def test_the_config_follows_the_recordings_until_the_user_changes_it(cli, tmp_pa
     assert not is_automatic(project) and project.config_path.read_text() == changed
 
 
-def test_a_folder_of_recordings_is_a_project_whose_runs_are_no_takes(small_study, tmp_path):
+@pytest.mark.filterwarnings("ignore:.*nothing matches")
+@pytest.mark.parametrize(("prepare", "folder"), [(update_config, "runs/01"), (start_streams, "streams/ann")])
+def test_in_a_folder_of_recordings_runs_and_streams_are_no_takes(small_study, tmp_path, prepare, folder):
     project = Project(tmp_path / "recordings")
-    update_config(project)
-    (project.path / "runs/01").mkdir(parents=True)
-    shutil.copy(project.path / "a/tap/0.csv", project.path / "runs/01/predictions.csv")
+    prepare(project)
+    (project.path / folder).mkdir(parents=True)
+    shutil.copy(project.path / "a/tap/0.csv", project.path / folder / "01.csv")
     assert len(take_files(project, project_config(project).data)) == 48
 
 

@@ -147,7 +147,9 @@ def browse(tmp_path):
     with ExitStack() as stack:
 
         def start(url):
-            tab = stack.enter_context(opened("chromium", "about:blank", tmp_path / "profile", LAPTOP, webgl=False))
+            tab = stack.enter_context(
+                opened("chromium", "about:blank", tmp_path / "profile", LAPTOP, webgl=False)
+            )
             tab.call("Page.enable")
             note = "faults = []; onerror = onunhandledrejection = (e) => { faults.push(`${e.reason ?? e}`) }"
             tab.call("Page.addScriptToEvaluateOnNewDocument", source=note)

@@ -139,6 +139,7 @@ def test_marks_are_annotations_and_become_takes(serve, tmp_path):
     assert list(kept()) == ["-1, x", "tap"]
 
 
+@pytest.mark.slow
 def test_trying_gives_the_events_of_predict_and_a_correction_adapts_a_copy(cli, serve, tmp_path):
     cli("record", "--source", SIMULATOR, "--takes", 3, "--countdown", 0)
     data = "{path: recordings, pattern: '{subject}/{label}/*.csv'}"

@@ -10,7 +10,7 @@ from pydantic import BaseModel, FiniteFloat
 from glovelearn.core.errors import GloveError
 from glovelearn.pipeline.model_file import load_model
 from glovelearn.project.capture import LongCapture
-from glovelearn.project.config import start_config
+from glovelearn.project.config import start_config, start_streams
 from glovelearn.project.marks import LongRecording, add_long_recording, cut_into_takes, long_recordings
 from glovelearn.streams.scoring import Interval
 from glovelearn.studio.plots import plot_of
@@ -48,6 +48,8 @@ def names(session: CurrentSession) -> Any:
 
 @router.post("/record")
 def record(asked: Wearer, session: CurrentSession) -> None:
+    with session.files_lock:
+        start_streams(session.project)
     session.start(LongCapture(session.project, asked.wearer))
 
 
@@ -56,6 +58,8 @@ async def upload(request: Request, wearer: str, name: str, session: CurrentSessi
     content = await request.body()  # the guard has limited its size
 
     def add() -> str:
+        with session.files_lock:
+            start_streams(session.project)
         path = add_long_recording(session.project, session.config.data, wearer, name, content)
         return session.project.name_of(path)
 
