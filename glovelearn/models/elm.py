@@ -52,6 +52,8 @@ class ELMClassifier(Classifier):
         Scores are `nodes @ weights_`.
     """
 
+    seed_: int | None = None  # only with `signs`
+
     def __init__(
         self,
         n_hidden: int = 1000,

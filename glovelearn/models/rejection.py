@@ -10,7 +10,7 @@ from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import Samples, as_recordings, pick
 from glovelearn.models.base import Classifier
 from glovelearn.models.profiles import Profiles
-from glovelearn.models.weighting import class_weights
+from glovelearn.models.weighting import TOLERATED_IMBALANCE
 
 # The shares of known gestures for which a threshold is kept, so that reports can show the trade-off.
 KEEP_LEVELS = (0.99, 0.98, 0.95, 0.9, 0.8)
@@ -21,6 +21,9 @@ OUTLIER_WEIGHT = 0.2
 _HIGHEST_THRESHOLD = 0.6
 # With one sample of each class nothing can be held out, and only the bounds reject.
 _THRESHOLD_WITHOUT_EVIDENCE = -1.0
+# A rare class is known less well, and its own takes are too few to set a threshold by. Its familiarity is
+# raised by up to this much, which kept about `keep` of the rare ASL signs.
+_LARGEST_ALLOWANCE = 0.5
 # Up to this many samples, a model of four fifths of them may score on another scale than the model of all.
 _SMALL_SET = 200
 # The bounds are for input that is grossly unlike training, where a linear model's scores mean nothing.
@@ -59,12 +62,15 @@ class Rejection(BaseEstimator):
         The same for each of `KEEP_LEVELS`.
     score_thresholds_ : ndarray
         For `keep` and then `KEEP_LEVELS`, on the margin alone. An adapted model uses these.
+    allowances_ : ndarray of shape (classes,), or None
+        What is added to the familiarity of each class, where some are rare.
     most_distance_, most_step_ : float
     least_spread_ : ndarray of shape (classes,)
         The bounds on `Amplitudes`, in the units of the model's input.
     """
 
     profiles_: Profiles | None
+    allowances_: np.ndarray | None = None
 
     def __init__(self, keep: float = 0.95) -> None:
         self.keep = keep
@@ -75,17 +81,18 @@ class Rejection(BaseEstimator):
             raise GloveError(f"the share of gestures to keep is {self.keep}.", fix="Give one such as 0.95.")
         labels = np.searchsorted(model.classes_, np.asarray(y))
         self._learn_bounds(samples, labels)
+        self.allowances_ = _allowances(np.bincount(labels))
         self.calibrate(model)
         held_out = model.held_out()
         if len(samples) <= _SMALL_SET:
             # Whatever the held-out scores say, the model itself must keep its training samples.
-            own_thresholds = self._thresholds(self._margins(model.class_scores(samples)), labels)
+            own_thresholds = self._thresholds(self._margins(model.class_scores(samples)))
             self.score_thresholds_ = np.minimum(self.score_thresholds_, own_thresholds)
             self._use(self.score_thresholds_)
         if Profiles.are_useful(samples, labels, groups):
             self.profiles_ = Profiles().fit(samples, labels, groups, held_out)
             familiarity = self._margins(held_out.scores) - OUTLIER_WEIGHT * self.profiles_.held_out()
-            self._use(np.minimum(self._thresholds(familiarity, held_out.labels), self.score_thresholds_))
+            self._use(np.minimum(self._thresholds(familiarity), self.score_thresholds_))
         return self
 
     def calibrate(self, model: Classifier) -> Self:
@@ -93,7 +100,7 @@ class Rejection(BaseEstimator):
         held_out = model.held_out()
         self.usual_top_, self.usual_other_ = model.usual_top_, model.usual_other_
         self.profiles_ = None
-        self.score_thresholds_ = self._thresholds(self._margins(held_out.scores), held_out.labels)
+        self.score_thresholds_ = self._thresholds(self._margins(held_out.scores))
         self._use(self.score_thresholds_)
         return self
 
@@ -109,6 +116,9 @@ class Rejection(BaseEstimator):
         wider.least_spread_ = np.full(len(classes), np.inf)
         wider.least_spread_[np.searchsorted(classes, before)] = self.least_spread_
         np.minimum.at(wider.least_spread_, np.searchsorted(classes, y), amplitudes.spread / _BOUND_MARGIN)
+        if self.allowances_ is not None:
+            wider.allowances_ = np.zeros(len(classes))
+            wider.allowances_[np.searchsorted(classes, before)] = self.allowances_
         return wider
 
     def familiarity(self, samples: Samples, scores: np.ndarray) -> np.ndarray:
@@ -120,23 +130,24 @@ class Rejection(BaseEstimator):
             & (amplitudes.step <= self.most_step_)
             & (amplitudes.spread >= self.least_spread_[winners])
         )
-        outlier_scores = self.profiles_.outlier_scores(samples, winners) if self.profiles_ else 0
-        return np.where(within_bounds, self._margins(scores) - OUTLIER_WEIGHT * outlier_scores, -np.inf)
+        familiarity = self._margins(scores)
+        if self.profiles_:
+            familiarity -= OUTLIER_WEIGHT * self.profiles_.outlier_scores(samples, winners)
+        if self.allowances_ is not None:
+            familiarity += self.allowances_[winners]
+        return np.where(within_bounds, familiarity, -np.inf)
 
     def _margins(self, scores: np.ndarray) -> np.ndarray:
         scaled = np.sort((scores - self.usual_other_) / (self.usual_top_ - self.usual_other_), axis=1)
         top, others = scaled[:, -1], scaled[:, :-1]
         return np.minimum(top, 1) - np.linalg.norm(np.maximum(others, 0), axis=1)
 
-    def _thresholds(self, familiarity: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """For `keep` and each of `KEEP_LEVELS`. A rare class has as much say in them as a common one."""
+    def _thresholds(self, familiarity: np.ndarray) -> np.ndarray:
+        """For `keep` and each of `KEEP_LEVELS`, from the familiarity of known gestures."""
         levels = (self.keep, *KEEP_LEVELS)
-        if not len(labels):
+        if not len(familiarity):
             return np.full(len(levels), _THRESHOLD_WITHOUT_EVIDENCE)
-        classes, class_of, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        weights = class_weights("auto", classes, sizes)[class_of]
-        quantiles = [conformal_quantile(familiarity, weights, keep) for keep in levels]
-        return np.minimum(quantiles, _HIGHEST_THRESHOLD)
+        return np.minimum([conformal_quantile(familiarity, keep) for keep in levels], _HIGHEST_THRESHOLD)
 
     def _use(self, thresholds: np.ndarray) -> None:
         self.threshold_, self.thresholds_ = float(thresholds[0]), thresholds[1:]
@@ -162,16 +173,17 @@ class Rejection(BaseEstimator):
         return Amplitudes(*np.sqrt(mean_squares).T)
 
 
-def conformal_quantile(values: np.ndarray, weights: np.ndarray, keep: float) -> float:
+def conformal_quantile(values: np.ndarray, keep: float) -> float:
     """The level that one more value like `values` reaches with a chance of at least `keep`."""
-    order = np.argsort(values, kind="stable")
-    ordered = values[order]
-    # The new value counts as one more of average weight.
-    shares = np.cumsum(weights[order]) / (weights.sum() + weights.mean())
-    rank = np.searchsorted(shares, 1 - keep + 1e-12, side="right") - 1
+    ordered = np.sort(values)
+    rank = int((1 - keep) * (len(values) + 1) + 1e-9) - 1
     if rank >= 0:
         return float(ordered[rank])
-    if (1 - keep) * (len(values) + 1) >= 1:  # the least value is only a heavy one
-        return float(ordered[0])
     # Too few for any rank to promise that: go as far below the least as the median is above it.
     return float(2 * ordered[0] - np.median(values))
+
+
+def _allowances(class_sizes: np.ndarray) -> np.ndarray | None:
+    """Zero for a class of tolerable size, and more the further below that it is. None if all are zero."""
+    shortfalls = np.maximum(1 - TOLERATED_IMBALANCE * class_sizes / np.median(class_sizes), 0)
+    return _LARGEST_ALLOWANCE * shortfalls if shortfalls.any() else None

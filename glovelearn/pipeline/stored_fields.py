@@ -104,6 +104,7 @@ FIRST_RELEASE = {
 ADDED = {
     **dict.fromkeys(("kernel_elm", "svm", "kmeans", "lda", "forest"), "class_weight"),
     "elm": "class_weight signs seed_",
+    "rejection": "allowances_",
     "tremor": "correlations pairs_",
     "auto": "class_weight antialias_ warped_frames_",
     "flatten": "channels_ frames_",

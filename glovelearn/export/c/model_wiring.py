@@ -252,6 +252,7 @@ def _rejection(rejection: Any, width: int) -> dict[str, Any]:
         "usual_lead": float(rejection.usual_top_ - rejection.usual_other_),
         "threshold": float(rejection.threshold_),
         "centre": rejection.centre_,
+        "allowances": rejection.allowances_,
         "least_spread": rejection.least_spread_,
         "most_distance": float(rejection.most_distance_),
         "most_step": float(rejection.most_step_),

@@ -136,6 +136,8 @@ def accepted(values: Tensor, scores: Tensor, best: Tensor, rejection: Any) -> Te
     scaled = (scores - rejection.usual_other_) / (rejection.usual_top_ - rejection.usual_other_)
     others = scaled.at_least(0) * (1 - scaled.op("Hardmax"))
     clarity = scaled.reduce("Max", 1, keep=False).at_most(1) - others.op("ReduceL2", integers(1), keepdims=0)
+    if rejection.allowances_ is not None:
+        clarity = clarity + values.like(rejection.allowances_).take(best)
     if rejection.profiles_:
         clarity = clarity - OUTLIER_WEIGHT * _outlier_score(values, best, rejection.profiles_)
 

@@ -31,6 +31,7 @@ static inline int is_clear(const gl_rejection *own, const gl_series *input, cons
         if (k == best) top = gl_min(scaled, 1);
         else if (scaled > 0) others += scaled * scaled;
     }
+    if (own->allowances) top += own->allowances[best];
     if (own->penalty) top -= own->penalty(own->profiles, input, best);
     return top - sqrtf(others) >= own->threshold;
 }

@@ -18,6 +18,7 @@ GL_API float gl_profile_penalty(const gl_profiles *profiles, const gl_series *in
 typedef struct {
     float usual_other, usual_lead, threshold;
     const float *centre, *least_spread;
+    const float *allowances; /* of each class, or NULL */
     float most_distance, most_step;
     float *mean, *before; /* working memory: a frame each */
     float (*penalty)(const gl_profiles *profiles, const gl_series *input, int best); /* may be NULL */
