@@ -6,6 +6,7 @@ from typing import Any
 
 from glovelearn.core.errors import warn
 from glovelearn.core.recording import Recording, unnamed_channels
+from glovelearn.pipeline.mismatch import warn_if_mostly_rejected
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.readers.as_trained import takes_for_model
 from glovelearn.readers.loading import read
@@ -19,6 +20,9 @@ def label_files(
     takes = [take for path in paths for take in takes_for_model(path, recogniser.channels_, reading)]
     decisions = recogniser.decide(takes, reject=reject)
     _warn_about(recogniser, takes)
+    if reject and recogniser.rejection_ is not None:
+        raw_frames = [take.values for take in recogniser.arranged(takes)]
+        warn_if_mostly_rejected(recogniser, raw_frames, [decision.label is None for decision in decisions])
     return [
         {"source": take.source, **decision._asdict()} for take, decision in zip(takes, decisions, strict=True)
     ]

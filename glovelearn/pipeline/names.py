@@ -66,7 +66,7 @@ PARTS = {
     "rejection": "models.rejection:Rejection",
     "profiles": "models.profiles:Profiles",
     "wearer_normalization": "signals.wearer:WearerNormalization",
-    "anchors": "models.adapted:Anchors",
+    "anchors": "models.anchors:Anchors",
     "outside_model": "pipeline.outside:OutsideClassifier",
     "outside_step": "pipeline.outside:OutsideStep",
     "adapted": "models.adapted:AdaptedClassifier",

@@ -46,12 +46,16 @@ class OutsideClassifier(Classifier):
                 self.estimator._validate_params()
 
     def _learn(self, inputs: Inputs, folds: InnerFolds) -> np.ndarray:
+        def fitted(rows: np.ndarray) -> Any:
+            weights = folds.weights_for_peer(rows)
+            weighting = {} if weights is None else {"sample_weight": weights}
+            return clone(self.estimator).fit(pick(inputs, rows), folds.labels[rows], **weighting)
+
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
-            estimator = clone(self.estimator).fit(pick(inputs, train), folds.labels[train])
-            return _class_scores(estimator, pick(inputs, test), len(self.classes_))
+            return _class_scores(fitted(train), pick(inputs, test), len(self.classes_))
 
         with _blamed_on(self.estimator):
-            self.estimator_ = clone(self.estimator).fit(inputs, folds.labels)
+            self.estimator_ = fitted(np.arange(len(inputs)))
             return scores_by_refitting(score, folds)
 
     def _scores(self, inputs: Inputs) -> np.ndarray:
@@ -136,16 +140,19 @@ def _blamed_on(estimator: Any) -> Iterator[None]:
         raise GloveError(str(error).strip(), type(estimator).__name__, fix) from error
 
 
-def fitted_model(model: Any, samples: Samples, y: Any, groups: Any) -> tuple[Any, list[Step]]:
+def fitted_model(
+    model: Any, samples: Samples, y: Any, groups: Any, **fit_options: Any
+) -> tuple[Any, list[Step]]:
     """A fitted clone of any classifier, and the fitted steps that must go before it."""
     if not hasattr(model, "predict_proba"):
         model = OutsideClassifier(model)
-    grouping = {"groups": groups} if has_fit_parameter(model, "groups") else {}
+    if has_fit_parameter(model, "groups"):
+        fit_options["groups"] = groups
     try:
-        return clone(model).fit(samples, y, **grouping), []
+        return clone(model).fit(samples, y, **fit_options), []
     except (ValueError, TypeError) as error:
         if isinstance(model, Classifier) or isinstance(error, GloveError) or is_matrix(samples):
             raise
     # Nothing tells whether an estimator takes series (a grid search over a DTW model does) but trying it.
     flatten = Flatten()
-    return clone(model).fit(flatten.fit_transform(samples), y, **grouping), [flatten]
+    return clone(model).fit(flatten.fit_transform(samples), y, **fit_options), [flatten]

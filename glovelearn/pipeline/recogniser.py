@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
@@ -15,10 +15,11 @@ from glovelearn.core.errors import GloveError, warn
 from glovelearn.core.recording import Recording
 from glovelearn.core.samples import Samples, as_recordings, is_matrix, one_column, pick
 from glovelearn.core.step import in_fitted_order
-from glovelearn.models.adapted import Anchors
-from glovelearn.models.base import Classifier
+from glovelearn.models.anchors import Anchors
+from glovelearn.models.base import Classifier, Weighting
 from glovelearn.models.confidence import probabilities
 from glovelearn.models.rejection import Rejection
+from glovelearn.models.weighting import checked_sample_weights
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import shown_name
 from glovelearn.pipeline.outside import fitted_model
@@ -167,6 +168,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         prepared: Prepared | None = None,
         deployable: bool = True,
         decoder: Decoder | None = None,
+        **weighting: Unpack[Weighting],
     ) -> Self:
         """Train on isolated takes.
 
@@ -183,6 +185,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             Also fit what streams and `adapt` need. False is quicker, and labels takes just the same.
         decoder : Decoder, optional
             One that `fit_for_streams` trained, in place of one trained on these takes.
+        sample_weight : `(samples,)` numbers, optional
+            How much each take counts in `model`. Zero leaves it out of everything.
         """
         if self.model is None:
             raise GloveError(
@@ -190,12 +194,18 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             )
         recordings, y, groups = self._recordings(X), one_column(y), one_column(groups)
         prepared = prepared or self.prepare(recordings)
+        weights = checked_sample_weights(weighting.get("sample_weight"), len(recordings))
+        if not weights.all():
+            used = np.flatnonzero(weights)
+            recordings, prepared, y = pick(recordings, used), prepared.subset(used), np.asarray(y)[used]
+            groups = None if groups is None else np.asarray(groups)[used]
+            weighting["sample_weight"] = weights[used]
         self.channels_ = recordings[0].channels
         self.rate_hz_ = _usual_rate(recordings)
         self.examples_ = _examples(recordings)
         self.simulated_ = any(recording.simulated for recording in recordings)
         self.usual_frames_ = int(np.median([len(recording) for recording in recordings]))
-        samples = self._fit_steps_and_model(prepared, y, groups)
+        samples = self._fit_steps_and_model(prepared, y, groups, weighting)
         self.anchors_, self.rejection_, self.decoder_ = None, None, decoder
         if isinstance(self.model_, Classifier) and self.keep is not None:
             self.rejection_ = Rejection(self.keep).fit(samples, y, self.model_, groups)
@@ -203,7 +213,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
             self._fit_for_use(recordings, samples, y, groups)
         return self
 
-    def _fit_steps_and_model(self, prepared: Prepared, y: Any, groups: Any) -> Samples:
+    def _fit_steps_and_model(self, prepared: Prepared, y: Any, groups: Any, weighting: Weighting) -> Samples:
         """Returns the samples as the model saw them."""
         self.steps_, samples = list(prepared.steps), prepared.samples
         if self.normalize_wearers:
@@ -212,7 +222,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         learning = [clone(step) for step in self.steps[len(prepared.steps) :]]
         samples = through_steps(learning, samples, y, fit=True)
         self.steps_ += learning
-        self.model_, added_steps = fitted_model(self.model, samples, y, groups)
+        self.model_, added_steps = fitted_model(self.model, samples, y, groups, **weighting)
         self.steps_ += added_steps
         self.classes_ = self.model_.classes_
         return samples
@@ -220,7 +230,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
     def _fit_for_use(self, recordings: list[Recording], samples: Samples, y: Any, groups: Any) -> None:
         """What `adapt` starts from, and what finds the gestures in a stream."""
         if isinstance(self.model_, Classifier):
-            self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)))
+            self.anchors_ = Anchors().fit(samples, np.searchsorted(self.classes_, np.asarray(y)), groups)
         self.segmenter_ = new_segmenter(self.steps, self.segmentation, self.kind, recordings[0])
         self.segmenter_.fit(recordings, self.rate_hz_)
         if self.decoder_ is None and self.allows_decoder:

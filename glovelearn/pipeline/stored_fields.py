@@ -104,6 +104,8 @@ FIRST_RELEASE = {
 ADDED = {
     **dict.fromkeys(("kernel_elm", "svm", "kmeans", "lda", "forest"), "class_weight"),
     "elm": "class_weight signs seed_",
+    "anchors": "emg_columns_ emg_zeros_",
+    "adapted": "model_share_",
     "rejection": "allowances_",
     "tremor": "correlations pairs_",
     "auto": "class_weight antialias_ warped_frames_",

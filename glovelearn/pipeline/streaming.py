@@ -11,6 +11,7 @@ from glovelearn.core.settings import validated
 from glovelearn.core.step import in_fitted_order
 from glovelearn.pipeline.decoded_events import DecodedEvents
 from glovelearn.pipeline.event import Event
+from glovelearn.pipeline.mismatch import RejectionWatch
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.segment_events import SegmentEvents
 from glovelearn.signals.arguments import check_positive
@@ -72,6 +73,7 @@ class StreamingRecogniser:
         self.recogniser = recogniser
         self._rate_hz = rate_hz or recogniser.rate_hz_
         self._n_frames, self._last_time = 0, 0.0
+        self._watch = RejectionWatch(recogniser)
         self._finder: DecodedEvents | SegmentEvents
         if recogniser.decoder_ is None:
             self._finder, self._settings = SegmentEvents(recogniser, rate_hz, reject), DecoderOptions()
@@ -106,12 +108,18 @@ class StreamingRecogniser:
         events = []
         for start in range(0, len(times), _MOST_FRAMES):
             block = slice(start, start + _MOST_FRAMES)
-            events += self._finder.push(times[block].copy(), values[block].copy())
+            self._watch.add_frames(times[block], values[block])
+            events += self._watched(self._finder.push(times[block].copy(), values[block].copy()))
         return events
 
     def flush(self) -> list[Event]:
         """Call at the end of a stream, for a gesture that was still under way."""
-        return self._finder.flush()
+        return self._watched(self._finder.flush())
+
+    def _watched(self, events: list[Event]) -> list[Event]:
+        for event in events:
+            self._watch.add_event(event.start, event.end, rejected=event.label is None)
+        return events
 
     def _change(self, **given: float | None) -> None:
         changes = {

@@ -119,7 +119,7 @@ def run_fold(experiment: Experiment, fold: Fold) -> FoldResult:
     prepared, section = experiment.prepared, experiment.config.new_wearer
     with caching(), drawing_on(experiment.pool):
         start = time.perf_counter()
-        recogniser = experiment.fit(fold.train)
+        recogniser = experiment.fit(fold.train, only_takes=not section.adapt)
         fitted = time.perf_counter()
         parts = [
             _tested(own, prepared, rows)

@@ -77,8 +77,11 @@ class Experiment:
             vars(other).update(prepared=self.prepared, pool=self.pool)
         return other
 
-    def fit(self, rows: np.ndarray, *, final: bool = False) -> Recogniser:
-        """A recogniser that has seen the samples at `rows` and no others. Only a `final` one decodes."""
+    def fit(self, rows: np.ndarray, *, final: bool = False, only_takes: bool = False) -> Recogniser:
+        """A recogniser that has seen the samples at `rows` and no others.
+
+        Only a `final` one decodes. With `only_takes` it can neither be adapted nor follow a stream.
+        """
         train, recogniser = self.dataset.subset(rows), clone(self.recogniser)
         if not final:
             recogniser.set_params(decoding={"enabled": False})
@@ -87,7 +90,7 @@ class Experiment:
             train.labels,
             inner_groups(train),
             prepared=self.prepared.subset(rows),
-            deployable=self.deployable,
+            deployable=self.deployable and not only_takes,
         )
 
 

@@ -35,7 +35,7 @@ def open_set_trials(experiment: Experiment, fold: Fold) -> list[OpenSetTrial]:
     trials = []
     for group in np.array_split(classes, -(-len(classes) // config.evaluation.unknown_classes)):
         left_out = np.isin(dataset.labels, group)
-        recogniser = experiment.fit(fold.train[~left_out[fold.train]])
+        recogniser = experiment.fit(fold.train[~left_out[fold.train]], only_takes=True)
         passed = passes(recogniser, recogniser.assess(experiment.prepared.subset(fold.test)).familiarity)
         trials.append(OpenSetTrial(passed[~left_out[fold.test]], passed[left_out[fold.test]]))
     return trials

@@ -8,6 +8,7 @@ from glovelearn.export.c import text
 from glovelearn.export.c.definitions import Scratch, Struct, Table
 from glovelearn.export.families import base_and_adapted, family_of, metric_of, single_thresholds
 from glovelearn.export.narrowing import Rounded, SmallSeries
+from glovelearn.models.anchors import LEAST_EFFORT
 from glovelearn.models.auto.classifier import stored_as
 from glovelearn.models.auto.spectrum import POWER_FLOOR, band_pass_filters
 from glovelearn.models.rejection import OUTLIER_WEIGHT
@@ -231,13 +232,21 @@ _FAMILIES = {
 
 def _adapted(adapted: Any, scoring: dict[str, Any], width: int) -> dict[str, Any]:
     anchors = adapted.anchors
+    band = {
+        "electrodes": len(anchors.emg_columns_),
+        "emg_columns": anchors.emg_columns_,
+        "emg_zeros": anchors.emg_zeros_,
+        "least_effort": LEAST_EFFORT,
+    }
     return {
         "model": scoring,
         "places": adapted.classes_.searchsorted(adapted.model.classes_),
         "usual_other": float(adapted.usual_other_),
         "least": float(adapted.usual_other_ - (adapted.usual_top_ - adapted.usual_other_) / 2),
+        "model_share": float(adapted.model_share_),
         "parts": anchors.frames_,
         "count": len(adapted.references_),
+        **(band if len(anchors.emg_columns_) else {}),
         "centre": anchors.centre_,
         "scale": anchors.weights_,
         "references": adapted.references_,

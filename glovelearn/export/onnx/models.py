@@ -7,6 +7,7 @@ import numpy as np
 
 from glovelearn.export.families import metric_of, single_thresholds
 from glovelearn.export.onnx.graph import Tensor, integers, join, summed_over
+from glovelearn.models.anchors import LEAST_EFFORT
 from glovelearn.models.auto.classifier import LARGEST_VALUE
 from glovelearn.models.auto.views import VIEWS
 from glovelearn.models.rejection import OUTLIER_WEIGHT
@@ -113,11 +114,15 @@ def corrected(values: Tensor, scores: Tensor, adapted: Any) -> Tensor:
     frames = adapted.model.n_features_in_ * anchors.frames_ // len(anchors.centre_)
     starts = np.arange(anchors.frames_) * frames // anchors.frames_
     parts = np.add.reduceat(np.eye(frames), starts)
-    vectors = (
-        ((parts / parts.sum(axis=1, keepdims=True)) @ values).reshape(0, -1) - anchors.centre_
-    ) * anchors.weights_
+    means = ((parts / parts.sum(axis=1, keepdims=True)) @ values).reshape(0, -1)
+    if len(anchors.emg_columns_):
+        electrodes = np.eye(len(anchors.centre_))[anchors.emg_columns_]
+        activity = (means.take(anchors.emg_columns_) - anchors.emg_zeros_).at_least(LEAST_EFFORT)
+        means = means * (1 - electrodes.sum(axis=0)) + (activity / activity.reduce("Mean", 1)) @ electrodes
+    vectors = (means - anchors.centre_) * anchors.weights_
     places = adapted.model.classes_[:, None] == adapted.classes_
     padded = scores.at_least(other - (adapted.usual_top_ - other) / 2) @ places + other * ~places.any(axis=0)
+    padded = other + adapted.model_share_ * (padded - other)
     return padded + (-_compared(vectors, adapted.references_, "cityblock")).op("Exp") @ adapted.weights_
 
 

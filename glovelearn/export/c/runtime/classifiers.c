@@ -139,8 +139,16 @@ void gl_adapted_score(const void *settings, const gl_series *input, int classes,
     float before[GL_MOST_CLASSES];
     own->model.score(own->model.settings, input, own->model.classes, before);
     gl_fill(scores, classes, own->usual_other);
-    for (int k = 0; k < own->model.classes; k++) scores[own->places[k]] = gl_max(own->least, before[k]);
+    for (int k = 0; k < own->model.classes; k++)
+        scores[own->places[k]] += own->model_share * (gl_max(own->least, before[k]) - own->usual_other);
     for (int part = 0; part < own->parts; part++) gl_part_mean(input, part, own->parts, own->vector + part * input->width);
+    float effort = 0;
+    for (int e = 0; e < own->electrodes; e++) {
+        float *mean = own->vector + own->emg_columns[e];
+        *mean = gl_max(*mean - own->emg_zeros[e], own->least_effort);
+        effort += *mean / (float)own->electrodes;
+    }
+    for (int e = 0; e < own->electrodes; e++) own->vector[own->emg_columns[e]] /= effort;
     for (int i = 0; i < size; i++) own->vector[i] = (own->vector[i] - own->centre[i]) * own->scale[i];
     for (int r = 0; r < own->count; r++) {
         float distance = 0;

@@ -72,8 +72,12 @@ GL_API void gl_forest_score(const void *settings, const gl_series *input, int cl
 typedef struct {
     gl_model model;
     const int32_t *places; /* of the model's classes among all */
-    float usual_other, least;
+    float usual_other, least, model_share;
     int parts, count;
+    int electrodes; /* of an EMG band, whose means are divided by the mean of all */
+    const int32_t *emg_columns;
+    const float *emg_zeros;
+    float least_effort;
     const float *centre, *scale, *references, *weights;
     float *vector; /* working memory */
 } gl_adapted;
