@@ -18,6 +18,7 @@ import typer
 from glovelearn import __version__
 from glovelearn.cli import commands
 from glovelearn.cli.output import say
+from glovelearn.compute.allocator import reuse_freed_memory
 from glovelearn.core.errors import GloveError, GloveWarning
 from glovelearn.core.progress import show_progress
 
@@ -97,6 +98,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     # NumPy and SciPy each bring an OpenBLAS, whose idle threads would spin on the cores that the other needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    reuse_freed_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be in a script that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="glovelearn")

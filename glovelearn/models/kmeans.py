@@ -86,6 +86,10 @@ class KMeansClassifier(NearestClassifier):
         if len(unnamed):
             warn(f"no cluster is mostly {listing(unnamed, 6)}: never predicted. More n_clusters may help.")
 
+        # Without a member, the mean of n would lie n / (n - 1) times as far from it, as from a new sample.
+        members = np.bincount(cluster)[cluster]
+        distances[np.arange(len(cluster)), cluster] *= members / np.maximum(members - 1, 1)
+
         def score(train: np.ndarray, test: np.ndarray) -> np.ndarray:
             # Only the names depend on labels, so only they are learned again.
             used, names = _named_clusters(cluster[train], folds.labels[train], folds.weights[train])

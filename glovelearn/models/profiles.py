@@ -1,5 +1,7 @@
 """Outlier scores of movements: how far their channels' levels and swings are from those of their class."""
 
+from collections.abc import Iterator
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -13,12 +15,14 @@ from glovelearn.models.folds import InnerFolds
 _FEWEST_WEARERS = 8
 _MOST_CHANNELS = 256
 _FOLDS = 10
+_STACKED = 64
 # Of the correlations within classes.
 _SHRINKAGE = 0.2
 # Swings below this share of a channel's overall spread are all alike.
 _STILL_SHARE = 0.1
-# A sensor's zero may be off by this share of its overall spread, even if no training wearer's was.
-_SENSOR_OFFSET = 0.2
+# A sensor's zero may be off even if no training wearer's was. This is that error's standard deviation, as a
+# share of the channel's overall spread.
+_SENSOR_OFFSET = 0.4
 
 
 class Profiles(BaseEstimator):
@@ -74,15 +78,20 @@ class Profiles(BaseEstimator):
         return np.log(np.maximum(squared_distances / self.usual_, 1))
 
 
+def in_stacks(samples: Samples) -> Iterator[np.ndarray]:
+    """Runs of samples of one length as `(samples, frames, channels)`, which spares a numpy call for each."""
+    for _, alike in groupby(as_recordings(samples), len):
+        run = [take.values for take in alike]
+        for start in range(0, len(run), _STACKED):
+            yield np.array(run[start : start + _STACKED])
+
+
 def _moments(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
     """Each take's mean and standard deviation, both `(samples, channels)`."""
-    means, spreads = [], []
-    for take in as_recordings(samples):
-        mean = take.values.sum(axis=0) / len(take)
-        centred = take.values - mean
-        means.append(mean)
-        spreads.append(np.einsum("fc,fc->c", centred, centred) / len(take))
-    return np.array(means), np.sqrt(spreads)
+    means, spreads = zip(
+        *((takes.mean(axis=1), takes.std(axis=1)) for takes in in_stacks(samples)), strict=True
+    )
+    return np.concatenate(means), np.concatenate(spreads)
 
 
 def _gaussians(

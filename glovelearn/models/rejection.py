@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from glovelearn.core.errors import GloveError
-from glovelearn.core.samples import Samples, as_recordings, pick
+from glovelearn.core.samples import Samples, pick
 from glovelearn.models.base import Classifier
-from glovelearn.models.profiles import Profiles
+from glovelearn.models.profiles import Profiles, in_stacks
 from glovelearn.models.weighting import TOLERATED_IMBALANCE
 
 # The shares of known gestures for which a threshold is kept, so that reports can show the trade-off.
@@ -156,7 +156,7 @@ class Rejection(BaseEstimator):
         by_class = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
         rows = np.concatenate([own[:: 1 + len(labels) // _MOST_SAMPLES_FOR_BOUNDS] for own in by_class])
         samples, labels = pick(samples, rows), labels[rows]
-        self.centre_ = np.mean([take.values.mean(axis=0) for take in as_recordings(samples)], axis=0)
+        self.centre_ = np.concatenate([takes.mean(axis=1) for takes in in_stacks(samples)]).mean(axis=0)
         amplitudes = self._amplitudes(samples)
         self.most_distance_ = float(_BOUND_MARGIN * amplitudes.distance.max())
         self.most_step_ = float(_BOUND_MARGIN * amplitudes.step.max())
@@ -166,11 +166,10 @@ class Rejection(BaseEstimator):
 
     def _amplitudes(self, samples: Samples) -> Amplitudes:
         mean_squares = []
-        for take in as_recordings(samples):
-            values = take.values
-            parts = values - self.centre_, values - values.mean(axis=0), values[1:] - values[:-1]
-            mean_squares.append([np.vdot(part, part) / values.size for part in parts])
-        return Amplitudes(*np.sqrt(mean_squares).T)
+        for takes in in_stacks(samples):
+            parts = takes - self.centre_, takes - takes.mean(axis=1, keepdims=True), np.diff(takes, axis=1)
+            mean_squares.append([np.einsum("sfc,sfc->s", part, part) / takes[0].size for part in parts])
+        return Amplitudes(*np.sqrt(np.concatenate(mean_squares, axis=1)))
 
 
 def conformal_quantile(values: np.ndarray, keep: float) -> float:

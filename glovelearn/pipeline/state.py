@@ -53,6 +53,8 @@ def encode(value: Any, arrays: list[np.ndarray], plugins: list[str] | None = Non
         return items if isinstance(value, list) else {"tuple": items}
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):
         return {"dict": {key: encode(item, arrays, plugins) for key, item in value.items()}}
+    if isinstance(value, dict) and all(isinstance(key, int | np.integer) for key in value):
+        return {"numbered": encode(list(value.items()), arrays, plugins)}  # such as a class_weight
     return {"estimator": _encoded_estimator(value, arrays, plugins)}
 
 
@@ -109,6 +111,8 @@ class Decoder:
                 return tuple(self.decode(content))
             case "dict":
                 return {key: self.decode(item) for key, item in content.items()}
+            case "numbered":
+                return dict(self.decode(content))
             case "estimator":
                 name, settings, learned = self.decode(content)
                 return self._estimator(name, settings | learned)

@@ -108,7 +108,7 @@ ADDED = {
     "adapted": "model_share_",
     "rejection": "allowances_",
     "tremor": "correlations pairs_",
-    "auto": "class_weight antialias_ warped_frames_",
+    "auto": "class_weight antialias_ refit_samples_ warped_frames_",
     "flatten": "channels_ frames_",
     "recogniser": "decoding label_separator random_state decoder_",
     "decoder": (

@@ -62,3 +62,10 @@ def test_it_is_shrunk_from_its_file(arm_gcc, train, make_take, tmp_path, kind, m
     assert report["shrunk"]["references"] < report["shrunk"]["references_before"]
     assert report["check"]["same_label"] == report["check"]["samples"]
     assert report["test"]["accuracy"] > report["test"]["accuracy_before"] - 0.02  # one take of the sixty
+
+
+@pytest.mark.parametrize("warped_frames", [16, 64])
+def test_other_resolutions(train, takes, sanitizers, monkeypatch, warped_frames):
+    monkeypatch.setattr("glovelearn.models.auto.classifier.choose_frames", lambda *_, **__: warped_frames)
+    recogniser = softened(train(STEPS, {"name": "auto", "views": ["ending_dtw"]}, frames=70, each=3))
+    assert_alike(run_on_host(c_program(recogniser), takes, sanitizers), recogniser, takes)

@@ -134,3 +134,11 @@ def test_profiles_reject_alike_everywhere(train, takes, sanitizers):
         for answers in (in_c, run_in_onnxruntime(onnx_model(recogniser), takes)):
             assert answers.accepted[strangest] == (margin < 0)
             assert_decides_alike(answers, recogniser, takes)
+
+
+def test_a_rare_class_gets_its_allowance_everywhere(train, takes, gcc):
+    recogniser = train(TO_VECTOR, {"name": "kernel_elm", **FIXED})
+    recogniser.rejection_.threshold_, recogniser.rejection_.allowances_ = 2.0, np.array([0, 9.0, 0])
+    assert {decision.label for decision in recogniser.decide(takes)} == {None, "b"}
+    assert_decides_alike(run_on_host(c_program(recogniser), takes, ["-O0"]), recogniser, takes)
+    assert_decides_alike(run_in_onnxruntime(onnx_model(recogniser), takes), recogniser, takes)

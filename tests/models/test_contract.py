@@ -12,6 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from glovelearn import (
+    AutoClassifier,
     ELMClassifier,
     ForestClassifier,
     GloveError,
@@ -19,6 +20,7 @@ from glovelearn import (
     KMeansClassifier,
     KNNClassifier,
     LDAClassifier,
+    Recogniser,
     Recording,
     SVMClassifier,
 )
@@ -241,3 +243,35 @@ def test_bad_training_sets_are_explained():
 def test_bad_settings_are_explained(model, message):
     with pytest.raises(GloveError, match=message):
         model.fit(*blobs())
+
+
+def signs(takes, seed):
+    """One wearer's three distinct signs, as 12 frames of 10 channels with drift and noise."""
+    shapes = np.random.default_rng(0).normal(size=(3, 12, 10)).cumsum(axis=1) / 2
+    random, labels = np.random.default_rng(seed), np.arange(3 * takes) % 3
+    gains, drift = random.normal(1, 0.1, (len(labels), 1, 10)), random.normal(0, 0.1, (len(labels), 12, 10))
+    return list(gains * shapes[labels] + drift.cumsum(axis=1)), labels
+
+
+@each(
+    [
+        AutoClassifier(),
+        SVMClassifier(),
+        ForestClassifier(15),
+        *ONE_OF_EACH[:2],
+        *ONE_OF_EACH[3:-1],
+        SERIES_MODELS[0],
+    ]
+)
+@pytest.mark.parametrize("takes", [2, 3, 7, pytest.param(30, marks=pytest.mark.slow)])
+def test_rejection_keeps_about_keep_also_of_a_tiny_set(model, takes):
+    def kept(recogniser, samples):
+        return np.mean([decision.label is not None for decision in recogniser.decide(samples)])
+
+    own, new = [], []
+    for seed in range(1, 4):
+        X, y = signs(takes, seed)
+        recogniser = Recogniser([], model, keep=0.95).fit(X, y, deployable=False)
+        own.append(kept(recogniser, X))
+        new.append(kept(recogniser, signs(20, 100 + seed)[0]))
+    assert min(own) >= 0.95 and np.mean(new) >= 0.9

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from glovelearn.study.metrics import intervals, most_confused
+from glovelearn.study.metrics import class_breakdown, group_breakdown, intervals, most_confused, worst_group
 
 TRUE = np.array(["a", "b"] * 200)
 PREDICTED = np.where(np.arange(400) < 80, TRUE[::-1], TRUE)
@@ -27,3 +27,12 @@ def test_a_perfect_score_is_not_certain():
 def test_most_confused():
     metrics = {"classes": ["a", "b", "c"], "confusion": [[9, 1, 0], [0, 10, 0], [4, 0, 4]]}
     assert most_confused(metrics, 5) == [("c", "a", 4, 0.5), ("a", "b", 1, 0.1)]
+
+
+def test_the_worst_wearer_is_the_one_who_gets_the_fewest_right_labels():
+    true, predicted, wearers = (np.array(list(text)) for text in ("abababab", "abababbb", "ppppqqqq"))
+    kept = np.array([1, 0, 0, 0, 1, 1, 1, 1], bool)
+    per_group = group_breakdown(true, predicted, wearers, kept)
+    assert [row["right_and_kept"] for row in per_group.values()] == [0.25, 0.75]
+    assert worst_group(per_group) == {"name": "p", **per_group["p"]}
+    assert class_breakdown(true, predicted, kept)["per_class"]["a"]["right_and_kept"] == 0.5

@@ -63,12 +63,18 @@ class _Shrinker:
     def __init__(self, recogniser: Recogniser) -> None:
         full = self.full = recogniser.model_
         self.recogniser = recogniser
-        self.labels, self.folds = full.classes_[full.reference_labels_], full.reference_folds_
+        self.indices, self.folds, self.guesses = (
+            full.reference_labels_,
+            full.reference_folds_,
+            full.reference_guesses_,
+        )
+        if isinstance(full, AutoClassifier):
+            views, self.indices, self.folds, self.guesses = full.stored_samples()
+        self.labels = full.classes_[self.indices]
         if missing := np.setdiff1d(full.classes_, self.labels).tolist():
             raise GloveError(f"the model stores no sample of {missing[0]!r} to refit on.", "--max-kb")
         self.unfitted: list[Any]
         if isinstance(full, AutoClassifier):
-            views = {name: full.references_in(name) for name in full.shares_}
             self.samples = [{name: views[name][row] for name in views} for row in range(len(self.labels))]
             # The filters' own tables are large, so every set of views with them is also tried without.
             sets = [tuple(views), tuple(name for name in views if name != "filters"), *zip(views)]
@@ -141,14 +147,14 @@ class _Shrinker:
 
     def _cost(self, small: Any) -> dict[str, Any]:
         """Both models' accuracy on the stored samples, each labelled by a fit that left its fold out."""
-        labels, guesses = self.full.reference_labels_, self.full.reference_guesses_
+        labels, guesses = self.indices, self.guesses
         folds, right = InnerFolds.of(labels, self.folds, _FOLDS), np.zeros(len(labels), bool)
         for train, test in folds:
             model = self._fit(small, train, C=small.C_, gamma=small.gamma_)
             right[test] = model.predict(pick(self.samples, test)) == self.labels[test]
         judged = folds.held_out & (guesses >= 0)
         return {
-            "references_before": len(labels),
+            "references_before": len(self.full.reference_labels_),
             "references": len(small.reference_labels_),
             "held_out_samples": int(judged.sum()),
             "accuracy_before": float((guesses == labels)[judged].mean()) if judged.any() else None,

@@ -1,7 +1,7 @@
 """The `auto` model: multiple kernel learning over several views of a sample."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,9 +36,16 @@ LARGEST_VALUE = 1e4
 # Up to these counts, every training sample is a reference. Postures are much cheaper to compare.
 _MOST_FULL_MOVEMENTS, _MOST_FULL_POSTURES = SEARCH_SAMPLES, 3000
 # Past them there are this many landmarks, as more gained nothing on the public sets, and fewer in the search.
-_MOVEMENT_LANDMARKS, _POSTURE_LANDMARKS, _SEARCH_LANDMARKS = 640, 1200, 320
+_MOVEMENT_LANDMARKS, _POSTURE_LANDMARKS, _SEARCH_LANDMARKS = 512, 1200, 256
 # With many classes, each still needs about this many.
 _LANDMARKS_PER_CLASS, _SEARCH_LANDMARKS_PER_CLASS = 12, 6
+
+
+class StoredSamples(NamedTuple):
+    views: dict[str, np.ndarray]
+    labels: np.ndarray  # indices into classes_
+    folds: np.ndarray
+    guesses: np.ndarray  # the label that each got when its fold was held out
 
 
 class AutoClassifier(LandmarkChoice, Classifier):
@@ -81,9 +88,10 @@ class AutoClassifier(LandmarkChoice, Classifier):
     """
 
     _inner_folds = 25
-    # As in the first release, whose files lack both.
+    # As in the first release, whose files lack these.
     warped_frames_: int = USUAL_FRAMES
     antialias_: bool = False
+    refit_samples_: dict[str, np.ndarray] | None = None
     # The references that were last laid out, and the result. Rebuilt after loading.
     _prepared: tuple[Any, dict[str, Comparison]] | None = None
 
@@ -124,6 +132,17 @@ class AutoClassifier(LandmarkChoice, Classifier):
         """The stored samples as `view` compares them, before any centring."""
         return self.references_[stored_as(view)]
 
+    def stored_samples(self) -> StoredSamples:
+        """What a smaller model can be refitted on: the references, or more samples if those are few."""
+        stored = self.refit_samples_
+        if stored is None:
+            views = {name: self.references_in(name) for name in self.shares_}
+            return StoredSamples(
+                views, self.reference_labels_, self.reference_folds_, self.reference_guesses_
+            )
+        views = {name: stored[stored_as(name)] for name in self.shares_}
+        return StoredSamples(views, stored["labels"], stored["folds"], stored["guesses"])
+
     def fitted_views(self, names: Iterable[str] = VIEWS) -> dict[str, View]:
         """The views by name, at this model's resolution."""
         return {name: VIEWS[name].at_resolution(self.warped_frames_) for name in names}
@@ -155,7 +174,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
         search_rows, search_folds = folds.thinned(SEARCH_SAMPLES)
         searches_all = len(search_rows) == len(inputs)
         self._learn_layout(pick(inputs, search_rows), many=not searches_all)
-        validated, validation_scores = self._learn_views(
+        viewed, validated, validation_scores = self._learn_views(
             pick(inputs, search_rows), search_folds, searches_all
         )
 
@@ -168,9 +187,16 @@ class AutoClassifier(LandmarkChoice, Classifier):
             self.weights_, scores = solve_ridge(among, folds, method, self.C_)
             if searches_all:  # so few that the metrics flatter their own samples
                 scores[validated] = validation_scores[validated]
-        # Against these an export judges a smaller model.
+        # On these an export refits a smaller model, and judges it.
         self.reference_folds_ = folds.fold[kept]
-        self.reference_guesses_ = np.where(folds.held_out, scores.argmax(axis=1), NEVER_HELD_OUT)[kept]
+        guesses = np.where(folds.held_out, scores.argmax(axis=1), NEVER_HELD_OUT)
+        self.reference_guesses_ = guesses[kept]
+        self.refit_samples_ = None
+        if len(kept) < len(search_rows):
+            details = {"labels": folds.labels, "folds": folds.fold, "guesses": guesses}
+            self.refit_samples_ = _as_stored([viewed]) | {
+                key: rows[search_rows] for key, rows in details.items()
+            }
         return scores
 
     def _learn_layout(self, inputs: Inputs, *, many: bool) -> None:
@@ -184,8 +210,13 @@ class AutoClassifier(LandmarkChoice, Classifier):
         spread = float(np.sqrt(np.square(series - self.offset_).mean()))
         self.scale_ = spread if spread > 1e-12 * np.abs(self.offset_).max() else 1.0
 
-    def _learn_views(self, inputs: Inputs, folds: InnerFolds, in_full: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Learn filters, shares, metrics, gamma and C. Returns which rows were held out, and the scores."""
+    def _learn_views(
+        self, inputs: Inputs, folds: InnerFolds, in_full: bool
+    ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
+        """Learn the filters, shares, metrics, gamma and C.
+
+        Returns the samples in the chosen views, a mask of those that were held out, and their scores.
+        """
         views = self.fitted_views(self._candidates())
         random = np.random.default_rng(self.random_state)
         self.filters_ = draw_filters(self._laid_out(inputs), random) if "filters" in views else None
@@ -205,7 +236,11 @@ class AutoClassifier(LandmarkChoice, Classifier):
         }
         if "filters" not in self.shares_:
             self.filters_ = None
-        return validation.folds.held_out, scores
+        return (
+            self._embedded({name: features[name] for name in self.shares_}),
+            validation.folds.held_out,
+            scores,
+        )
 
     def _reference_count(self, n_samples: int) -> int:
         if self.landmarks != "auto":
@@ -219,10 +254,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
         """Store `inputs`, set each view's gamma by their distances, and return the kernel among them."""
         parts = [self._viewed(pick(inputs, rows), self.shares_) for rows in batches(np.arange(len(inputs)))]
         self.reference_labels_ = labels
-        self.references_ = {
-            stored_as(name): np.concatenate([part[name] for part in parts], dtype=np.float16)
-            for name in self.shares_
-        }
+        self.references_ = _as_stored(parts)
         self.gammas_ = {}
         kernel = np.zeros((len(inputs), len(inputs)))
         for name, comparison in self._comparisons().items():
@@ -276,10 +308,13 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def _viewed(self, inputs: Inputs, names: Iterable[str]) -> dict[str, np.ndarray]:
         """The samples in each named view's own space, as the references are stored."""
-        viewed = self._features(inputs, names)
-        for name in viewed.keys() & self.metrics_.keys():
-            viewed[name] = embedded(viewed[name], self.metrics_[name]).clip(-LARGEST_VALUE, LARGEST_VALUE)
-        return viewed
+        return self._embedded(self._features(inputs, names))
+
+    def _embedded(self, features: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return features | {
+            name: embedded(features[name], self.metrics_[name]).clip(-LARGEST_VALUE, LARGEST_VALUE)
+            for name in features.keys() & self.metrics_.keys()
+        }
 
     def _comparisons(self) -> dict[str, Comparison]:
         prepared = self._prepared
@@ -291,6 +326,13 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in super().__getstate__().items() if name != "_prepared"}
+
+
+def _as_stored(parts: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """Batches of samples in their views, joined in half precision."""
+    return {
+        stored_as(name): np.concatenate([part[name] for part in parts], dtype=np.float16) for name in parts[0]
+    }
 
 
 def stored_as(view: str) -> str:

@@ -25,11 +25,19 @@ def check_destination(out: str | Path | None, overwrite: bool) -> None:
         raise GloveError("already exists, and holds no sweep to resume.", out, _ELSEWHERE)
 
 
+def begun(name: str, out: str | Path | None) -> dict[Path, str]:
+    """The folders in which a sweep of this name might resume, and the identity of what each holds."""
+    stem = f"{safe_name(name[:60])}-sweep"
+    under_runs = sorted(RUNS.iterdir()) if RUNS.is_dir() else []
+    folders = [Path(out)] if out is not None else [item for item in under_runs if item.name.startswith(stem)]
+    return {folder: identity for folder in folders if (identity := _identity(folder))}
+
+
 def default_folder(name: str, identity: str) -> Path:
     """Of `runs/<name>-sweep`, `-2`, `-3`..., the one that holds this sweep, or else the first free one."""
     stem = f"{safe_name(name[:60])}-sweep"
-    for folder in sorted(RUNS.iterdir()) if RUNS.is_dir() else ():
-        if folder.name.startswith(stem) and _identity(folder) == identity:
+    for folder, held in begun(name, None).items():
+        if held == identity:
             return folder
     folders = (RUNS / (stem + (f"-{number}" if number > 1 else "")) for number in count(1))
     return next(folder for folder in folders if not folder.is_file() and not _contents(folder))

@@ -18,15 +18,18 @@ from glovelearn.core.progress import progress
 from glovelearn.core.yaml_file import Document
 from glovelearn.models.settings import check_count
 from glovelearn.pipeline.building import why_not_storable
+from glovelearn.pipeline.defaults import default_steps
 from glovelearn.pipeline.model_file import load_model
 from glovelearn.study.config import Config, load_config
 from glovelearn.study.dispatch import cross_validate, set_up
 from glovelearn.study.experiment import Experiment
 from glovelearn.study.runs import Run, refit, write_results
 from glovelearn.study.sweep import folder as folders
+from glovelearn.study.sweep.begun import with_stored_ranges
 from glovelearn.study.sweep.defaults import default_space
 from glovelearn.study.sweep.held_out import parted_streams, with_test_set, without_test_set
 from glovelearn.study.sweep.planning import plan_round
+from glovelearn.study.sweep.ranges import Options, Range
 from glovelearn.study.sweep.results import summary, write_sweep
 from glovelearn.study.sweep.space import Space, read_space, space_size
 from glovelearn.study.sweep.store import JOURNAL, Store
@@ -101,8 +104,19 @@ def sweep(
     else:
         tested, searched = parted_streams(whole)
     bench = Bench(searched, has_default_steps=config.steps is None)
+    has_default_space = not space
     with caching(bench.memory):
         space, first = (space, {}) if space else default_space(bench.experiment)
+    begun = folders.begun(config.name, out) if config.continuous is None else {}
+    if begun and _identity(whole, space, batch) not in begun.values():
+        earlier = _with_first_default_steps(whole) if bench.has_default_steps else whole
+        for place, held in begun.items():
+            with _quiet_optuna():
+                stored = with_stored_ranges(space, place, storage, held) if has_default_space else space
+            if _identity(earlier, stored, batch) == held:  # the first release began this very sweep
+                whole, space, bench = earlier, stored, replace(bench, first_release=True)
+                first = {key: _within(space[key], value) for key, value in first.items()}
+                break
     bench = replace(bench, keeps_spectra=_kernels_recur(space, bench.experiment))
     identity = _identity(whole, space, batch)
     folder = Path(out) if out is not None else folders.default_folder(config.name, identity)
@@ -236,6 +250,15 @@ def _identity(experiment: Experiment, space: Space, batch: int) -> str:
         batch,
     ]
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _with_first_default_steps(experiment: Experiment) -> Experiment:
+    steps = default_steps(experiment.takes, experiment.config.model, first_release=True)
+    return experiment.with_config(experiment.config.changed({"steps": steps}))
+
+
+def _within(options: Options, value: Any) -> Any:
+    return options.value(value) if isinstance(options, Range) else value
 
 
 def _kernels_recur(space: Space, experiment: Experiment) -> bool:

@@ -54,6 +54,7 @@ class Bench:
     experiment: Experiment
     has_default_steps: bool
     keeps_spectra: bool = False
+    first_release: bool = False  # whose default steps a sweep that it began keeps
     memory: Memory = field(default_factory=Memory)
 
     def config_with(self, values: dict[str, Any], config: Config) -> Config:
@@ -61,7 +62,9 @@ class Bench:
         changes = {"model": model_with(config.model, values)}
         steps: dict[str, Any] = {}
         if self.has_default_steps:
-            steps["steps"] = default_steps(self.experiment.takes, changes["model"])
+            steps["steps"] = default_steps(
+                self.experiment.takes, changes["model"], first_release=self.first_release
+            )
         # Sorted, so that a whole list of steps comes before the settings within it.
         steps |= {key: values[key] for key in sorted(values) if key.startswith("steps")}
         changes |= {key: value for key, value in values.items() if key.startswith("decoder")}
