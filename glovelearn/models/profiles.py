@@ -58,7 +58,9 @@ class Profiles(BaseEstimator):
         for train, test in InnerFolds.of(labels, np.asarray(groups, str), _FOLDS):
             gaussians = _gaussians(profiles[train], labels[train], offsets)
             distances[test] = _squared_distances(profiles[test], winners[test], *gaussians)
-        self.usual_ = float(np.median(distances)) or 1.0
+        # No training wearer need have had an offset, but one of half that size is still usual.
+        offset_distance = np.square(offsets[:, None] / 2 * self.whitening_).sum()
+        self.usual_ = float(np.median(distances) + offset_distance) or 1.0
         self._held_out = self._scores_of(distances[held_out.rows])
         return self
 
