@@ -91,9 +91,11 @@ def config_for(recordings: str | Path, config_folder: str | Path = ".", **stated
         counts = _complete_for_streams(sections, notes, Path(config_folder), found)
     if needs_filling:
         notes.setdefault("steps", []).append("`fill_gaps` bridges the short runs of missing values.")
+    taken = []
     for role, key in (("label", "classes"), ("subject", "subjects"), ("session", "sessions")):
         if has_field(data.get("pattern"), role) and counts[key]:
-            notes.setdefault("data.pattern", []).append(f"Took {listing(counts[key], 4)} for {role}s.")
+            taken.append(f"Took {listing(counts[key], 4)} for {role}s.")
+    notes["data.pattern"] = taken + notes.get("data.pattern", [])
     ordered = {key: sections[key] for key in _SECTION_ORDER if key in sections}
     text = config_text(ordered, [*found_lines(counts), _ADVICE], notes)
     return FirstConfig(text, counts, [reason for reasons in notes.values() for reason in reasons])

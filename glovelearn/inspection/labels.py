@@ -36,24 +36,27 @@ _LEAST_ROWS_PER_CLASS = 3
 def settle_labels(found: Survey) -> None:
     """Choose `label_column` and `pattern`, and set aside the files that the pattern leaves out."""
     if not _is_published_set(found):
-        proposals, trials = [], {}
-        for column, points in _label_sources(found):
-            trial = trials[column] = found if column is None else found.trial({"label_column": column})
-            settings = {} if column is None else {"label_column": column}
-            proposals += [
-                replace(item, settings=settings | item.settings) for item in _proposals(trial, points)
-            ]
-        best, doubts = best_of(proposals)
-        column = best.settings.get("label_column")
-        if column is not None:
-            found.files, found.damaged = trials[column].files, trials[column].damaged
-            found.assume("label_column", column, _column_reason(column))
-        if "pattern" in best.settings:
-            found.assume("pattern", best.settings["pattern"])
-            if merged := one_spelling(best.settings["pattern"], list(found.names.values())):
-                found.assume("files", merged, "Took labels that differ only in upper and lower case for one.")
-        found.notes.setdefault("path", []).extend(doubts)
+        _choose_labels(found)
     _keep_matching(found)
+
+
+def _choose_labels(found: Survey) -> None:
+    proposals, trials = [], {}
+    for settings, points in _label_sources(found):
+        trial = trials[settings.get("label_column")] = found.trial(settings) if settings else found
+        proposals += [replace(item, settings=settings | item.settings) for item in _proposals(trial, points)]
+    best, doubts = best_of(proposals)
+    column = best.settings.get("label_column")
+    if column is not None:
+        found.files, found.damaged = trials[column].files, trials[column].damaged
+        found.assume("label_column", column, _column_reason(column))
+    if "kind" in best.settings:
+        found.assume("kind", "static", "Took each row for one posture.")
+    if "pattern" in best.settings:
+        found.assume("pattern", best.settings["pattern"])
+        if merged := one_spelling(best.settings["pattern"], list(found.names.values())):
+            found.assume("files", merged, "Took labels that differ only in upper and lower case for one.")
+    found.notes.setdefault("pattern" if "pattern" in found.data else "path", []).extend(doubts)
 
 
 def _is_published_set(found: Survey) -> bool:
@@ -72,29 +75,31 @@ def _is_published_set(found: Survey) -> bool:
     return False
 
 
-def _label_sources(found: Survey) -> Iterator[tuple[str | None, float]]:
-    """Values for `label_column`, or None to read the files as they were, each with its points."""
+def _label_sources(found: Survey) -> Iterator[tuple[dict[str, str], float]]:
+    """Settings that take the labels from a column or from none, each with its points. The first is empty."""
     files = [found.files[path] for path in found.alike_files()]
     first = files[0]
     has_labels = any("label" in contents.tags for contents in files)
     is_guessed = is_numbered(first.recording.names) and not found.is_stated("label_column")
     is_guessed = is_guessed and first.recording.format == "table"
-    yield None, _WORD_COLUMN if is_guessed else _NAMED_COLUMN
+    yield {}, _WORD_COLUMN if is_guessed else _NAMED_COLUMN
     if found.is_stated("label_column") or (found.continuous or {}).get("annotations"):
         return
     if has_labels:
         if is_guessed or len({label for labels in _column_labels(files) or () for label in labels}) == 1:
-            yield "none", 0.0
+            yield {"label_column": "none"}, 0.0
         return
     for name in first.text_columns[:3]:
-        yield name, _WORD_COLUMN
+        yield {"label_column": name}, _WORD_COLUMN
     recordings = on_shared_channels([contents.recording for contents in some_of(files, 200)])
     values = np.concatenate([recording.values for recording in recordings])
     for side in (-1, 0) if values.shape[1] > 1 else ():
         channel = recordings[0].channels[side]
         points = None if channel.quantity else _points_for_numbers(values, side)
         if points is not None:
-            yield _position_or_name(first, side, channel.name), points
+            # A label that changes from row to row can only be that of postures.
+            kind = {"kind": "static"} if points < 0 and "kind" not in found.data else {}
+            yield {"label_column": _position_or_name(first, side, channel.name)} | kind, points
 
 
 def _position_or_name(contents: Contents, side: int, name: str) -> str:

@@ -75,13 +75,14 @@ def _support(trial: Survey, paths: list[Path]) -> float:
 
 
 def _is_askew(contents: Contents) -> bool:
-    """Whether the file's frames look like channels. Rows that each have a label are samples."""
-    first_take = contents.recording.values
-    if "take" in contents.tags:
-        first_take = first_take[contents.tags["take"] == contents.tags["take"][0]]
-    elif "label" in contents.tags:
-        return len(first_take) == len(set(contents.tags["label"].tolist())) < len(first_take.T) / 2
-    return len(first_take) == 1 or rows_look_like_channels(first_take)
+    """Whether the frames of the file's first take look like channels."""
+    values, tags = contents.recording.values, contents.tags
+    if "take" in tags:
+        return rows_look_like_channels(values[tags["take"] == tags["take"][0]])
+    # Rows that repeat their labels are samples. Rows that each have a word of their own may be channels.
+    if "label" in tags and len(set(tags["label"].tolist())) < len(values):
+        return False
+    return rows_look_like_channels(values)
 
 
 def skip_bad_rows(found: Survey) -> None:

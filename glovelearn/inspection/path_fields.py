@@ -68,6 +68,9 @@ class Field:
         """The role that the field's form, or a word such as `subject` or `trial`, announces."""
         if self.is_date or {value.lower() for value in self.distinct} <= SPLIT_NAMES:
             return "session"
+        # Edge Impulse numbers the pieces of a sample `.s1`, `.s2`.
+        if self.is_numbered and all(_ID.search(name[:start]) for name, (start, _) in self.spans.items()):
+            return "take"
         role = hinted_role(self.number_prefix or self.word_before, self.is_numbered)
         return role if self.is_numbered or role != "take" else None  # `rec_wave` counts nothing
 

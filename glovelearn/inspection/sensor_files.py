@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,8 @@ from glovelearn.readers.parts import first_parts, part_of, part_word
 
 _MOST_PARTS = 16
 _TAKES_TRIED = 3
-_MOST_PROPOSALS = 6
+_MOST_PROPOSALS = 10
+_LEAST_SHARE_OF_FILES = 0.4  # the others may describe the takes, as phone loggers' do
 _SHORTEST_PART = 1 / 50  # of the longest one's frames. A shorter file lists events, and holds no signal.
 _WORD = re.compile(r"[^\W\d_]+\d{0,2}(?![^\W_])")
 
@@ -25,30 +27,24 @@ Takes = dict[object, dict[str, Path]]  # what a take's paths share -> the text t
 
 def settle_parts(found: Survey) -> None:
     """Join the files of a take, and keep the first of them to stand for it."""
-    for takes in () if "parts" in found.data else _proposals(found.names):
-        parts = _supported_parts(found, takes)
-        if parts:
-            others = sorted({text for files in takes.values() for text in files} - set(parts))
-            reasons = [f"Joined the files {listing(parts)} of each take."]
-            found.assume("parts", parts, *reasons, *[f"Left out {listing(others)}."] * bool(others))
-            break
+    proposals = () if "parts" in found.data else islice(_proposals(found.names), _MOST_PROPOSALS)
+    parts = next(filter(None, (_supported_parts(found, takes) for takes in proposals)), None)
+    if parts:
+        found.assume("parts", parts, f"Joined the files {listing(parts)} of each take.")
+        others = dict.fromkeys(path.name for path in found.names if part_of(path, parts) is None)
+        found.notes["parts"] += [f"Left out {listing(others, 3)}."] if others else []
     firsts = set(first_parts(list(found.names), found.options.parts))
     found.drop([path for path in found.names if path not in firsts])
 
 
 def _proposals(names: dict[Path, str]) -> Iterator[Takes]:
-    """Ways to group the files so that most groups have the same few members."""
-    groupings = [_by_ending(names, words) for words in (1, 2, 3)] + _by_word(names)
-    tried = 0
-    for takes in groupings:
-        counts = Counter(text for files in takes.values() for text in files)
-        common = {text for text, count in counts.items() if count >= 0.4 * len(takes)}
-        whole = {key: {t: f for t, f in files.items() if t in common} for key, files in takes.items()}
-        whole = {key: files for key, files in whole.items() if len(files) > 1}
-        is_most = sum(map(len, whole.values())) >= 0.6 * len(names)
-        if 1 < len(common) <= _MOST_PARTS and is_most and tried < _MOST_PROPOSALS:
-            tried += 1
-            yield whole
+    """Ways to group the files so that many groups have the same few members."""
+    for groups in [_by_ending(names, words) for words in (1, 2, 3)] + _by_word(names):
+        usual = Counter(frozenset(files) for files in groups.values() if 1 < len(files) <= _MOST_PARTS)
+        for members, _ in usual.most_common(2):
+            takes = {key: files for key, files in groups.items() if members & files.keys()}
+            if sum(map(len, takes.values())) >= _LEAST_SHARE_OF_FILES * len(names):
+                yield takes
 
 
 def _by_ending(names: dict[Path, str], words: int) -> Takes:
@@ -80,6 +76,8 @@ def _supported_parts(found: Survey, takes: Takes) -> list[str]:
     counts = Counter(text for files in takes.values() for text in files)
     texts = sorted(text for text, count in counts.items() if count >= 0.9 * len(takes))
     tried = some_of([files for files in takes.values() if files.keys() >= set(texts)], _TAKES_TRIED)
+    if not 1 < len(texts) <= _MOST_PARTS:
+        return []
     read = found.trial({}, [files[text] for files in tried for text in texts]).files
     parts = {
         text: [read[files[text]] for files in tried]

@@ -105,12 +105,13 @@ def _by_frame(found: Survey) -> tuple[dict[str, object], str] | None:
     section: dict[str, object] = {}
     labels = Counter(label for own in runs for label in own)
     background = {label for label in labels if label.casefold() in BACKGROUND}
-    if _share_through(background, changes) < _THROUGH_BACKGROUND:
+    # `0` may as well be a class like any other, so it needs the evidence that any other label needs.
+    if background <= {"0"} or _share_through(background, changes) < _THROUGH_BACKGROUND:
         background = {labels.most_common(1)[0][0]}
         # With two labels, every change passes through either.
         if len(labels) < 3 or _share_through(background, changes) < _THROUGH_UNNAMED_BACKGROUND:
             return None
-        section["background"] = sorted(background)
+        section = {} if background == {"0"} else {"background": sorted(background)}
     gestures = [sum(label not in background for label in own) for own in runs]
     if np.median(gestures) < _LEAST_GESTURES:
         return None

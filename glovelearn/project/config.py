@@ -12,9 +12,10 @@ from glovelearn.core.yaml_file import parse_yaml, yaml_text
 from glovelearn.inspection.first_config import config_for
 from glovelearn.project.folder import EXPORTS, RECORDINGS, RUNS, STREAMS, Project
 from glovelearn.readers.datasets import with_public_format
-from glovelearn.readers.folders import match_pattern, matches_any, recording_files
+from glovelearn.readers.folders import recording_files
 from glovelearn.readers.formats.own import is_own
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.patterns import match_pattern, matches_any
 from glovelearn.study.config import Config, load_config
 
 # Where `record` puts its takes, without and with --session.

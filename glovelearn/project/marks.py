@@ -19,9 +19,10 @@ from glovelearn.project.folder import STREAMS, Project
 from glovelearn.project.takes import folder_name, save_take, take_files, take_path
 from glovelearn.readers.annotations import annotation_entries
 from glovelearn.readers.edits import current_edits, edit_take
-from glovelearn.readers.folders import is_recording_name, match_pattern, recording_files
+from glovelearn.readers.folders import is_recording_name, recording_files
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.patterns import match_pattern
 from glovelearn.readers.tags import checked_tag
 from glovelearn.streams.scoring import Interval
 from glovelearn.streams.segmentation.offline import find_segments

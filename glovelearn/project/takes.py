@@ -15,9 +15,10 @@ from glovelearn.core.recording import Recording
 from glovelearn.project.folder import Project
 from glovelearn.readers.datasets import Tags, chosen_files
 from glovelearn.readers.edits import edits_path
-from glovelearn.readers.folders import all_files, match_pattern
+from glovelearn.readers.folders import all_files
 from glovelearn.readers.loading import read_contents
 from glovelearn.readers.options import DataOptions
+from glovelearn.readers.patterns import match_pattern
 from glovelearn.readers.tags import checked_tag
 from glovelearn.readers.writing import write_recording
 

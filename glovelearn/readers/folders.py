@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from glovelearn.core.plugins import plugin_names
-from glovelearn.readers.patterns import match_pattern, matches_any  # noqa: F401
 from glovelearn.readers.zips import is_zip, zipped_files
 
 _TABLE_SUFFIXES = {

@@ -98,7 +98,8 @@ def values_at(recording: Recording, times: np.ndarray) -> np.ndarray:
     before = np.minimum(np.searchsorted(recording.times, times, side="right") - 1, len(steps) - 1)
     fraction = (times - recording.times[before]) / steps[before]
     first, second = recording.values[before], recording.values[before + 1]
-    values = first + fraction[:, None] * (second - first)
+    with np.errstate(invalid="ignore"):  # beside an infinite value, the result is missing
+        values = first + fraction[:, None] * (second - first)
     for columns in sensor_columns(recording.channels, "quat").values():
         values[:, columns] = slerp(first[:, columns], second[:, columns], fraction)
     longest_gap = max(_LONGEST_GAP_SECONDS, _LONGEST_GAP_FRAMES * np.median(steps))

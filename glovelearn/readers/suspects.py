@@ -12,6 +12,7 @@ MAX_SENSORS = 64
 _LOOKED_AT = 400
 _LEAST_ROUNDS = 4
 _LEAST_TRANSPOSED_FRAMES = 12
+_FEW_FRAMES = 9
 _INERTIAL = {"acc", "linear_acc", "gyr", "mag"}
 
 
@@ -50,9 +51,15 @@ def rows_look_like_channels(values: np.ndarray) -> bool:
     rows, columns = values.shape
     if rows < 2 or columns < max(_LEAST_TRANSPOSED_FRAMES, 2 * rows) or not np.isfinite(values).all():
         return False
+    for side in (0, -1):  # a few whole numbers before or after the fractions label each row
+        is_few = 1 < len(np.unique(values[:, side])) <= rows / 2
+        if is_few and not (values[:, side] % 1).any() and (values[:, 1:-1] % 1).mean() > 0.1:
+            return False
     along_rows = np.abs(np.diff(values, axis=1)).mean()
     down_columns = np.abs(np.diff(values, axis=0)).mean()
-    return bool(along_rows < down_columns / 2)
+    # Hardly any take has so few frames, so there even rows of noise count.
+    is_very_wide = 2 < rows <= _FEW_FRAMES and columns >= 8 * rows
+    return bool(along_rows < down_columns * (1.2 if is_very_wide else 0.5))
 
 
 def counter_names(values: np.ndarray, channels: Sequence[Channel]) -> list[str]:

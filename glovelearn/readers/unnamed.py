@@ -32,7 +32,13 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
     clocks = [column for column in free if table.is_text(column) and is_clock(str(table.columns[column][-1]))]
     words = [column for column in free if table.is_text(column) and column not in (*clocks, moved)]
     numbers = [column for column in free if not table.is_text(column) or column == moved]
-    counters = _counters(table, [column for column in numbers if column != moved]) if guess else []
+    ids = [column for column in words if names_sensors(table.columns[column])]
+    one_sensor = table
+    if ids and options.sensor_column is None:
+        roles["sensor"] = ids[0]
+        words.remove(ids[0])
+        one_sensor = table.with_rows(table.columns[ids[0]] == table.columns[ids[0]][0])  # its clock is steady
+    counters = _counters(one_sensor, [column for column in numbers if column != moved]) if guess else []
     clocks += counters
     if clocks and options.time_column is None and "time" not in roles:
         roles["time"] = clocks[0]
@@ -43,10 +49,6 @@ def with_names(table: Table, options: ReadOptions, *, guess: bool) -> tuple[Tabl
             notes.append(f"Assumed that column {column} (from 0) counts rows. If not, set data.columns.")
     # "$GLV" or "acc:" only announces the values.
     words = [column for column in words if not re.fullmatch(r"\$.*|.*[:=]", str(table.columns[column][0]))]
-    ids = [column for column in words if names_sensors(table.columns[column])]
-    if ids and options.sensor_column is None:
-        roles["sensor"] = ids[0]
-        words.remove(ids[0])
     if len(words) == 1 and "label" not in roles and options.label_column in (None, "label"):
         _refuse_transposed(table, words[0])
         roles["label"] = words[0]

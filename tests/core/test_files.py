@@ -8,7 +8,7 @@ import pytest
 
 from glovelearn import GloveError
 from glovelearn.core.files import atomic_file, atomic_folder, safe_name, write_csv, write_text
-from glovelearn.readers.folders import match_pattern
+from glovelearn.readers.patterns import match_pattern
 
 
 def test_nothing_is_overwritten_unasked(tmp_path):

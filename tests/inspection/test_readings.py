@@ -351,3 +351,35 @@ def test_a_new_row_without_its_label_is_read_as_the_model_s_channels(save, init,
     (tmp_path / "new.csv").write_text(text(values[[25, 45]]))
     result = cli("predict", "run/model.glove", "new.csv", "--json")
     assert [item["label"] for item in json.loads(result.stdout)] == ["1", "2"]
+
+
+def test_shuffled_postures_with_a_number_in_front(save, init):
+    labels = np.random.default_rng(0).integers(0, 5, 100)
+    save("all.csv", text([hold(label, at, 1)[0].round() for at, label in enumerate(labels)], before=labels))
+    assert class_sizes(init()) == Counter(map(str, labels))
+
+
+def test_a_phone_s_zip_for_each_take(tmp_path, init):
+    for (gesture, label), take in product(enumerate(GESTURES), range(2)):
+        (tmp_path / "data" / label).mkdir(parents=True, exist_ok=True)
+        with zipfile.ZipFile(tmp_path / "data" / label / f"2031-05-06_10-0{take}-00.zip", "w") as archive:
+            for sensor in ("Accelerometer", "Gyroscope"):
+                archive.writestr(f"{sensor}.csv", text(movement(gesture, take), "Time (s),x,y,z", rate=100))
+            archive.writestr("meta/device.csv", "property,value\nversion,1.1\n")
+            archive.writestr("meta/time.csv", "event,time,system\nSTART,0,1.5\nPAUSE,3.1,4.6\n")
+    found = init()
+    assert (found["samples"], len(found["channels"])) == (6, 6)
+
+
+@pytest.mark.parametrize("header", ["", "a,b,c,d,e,f"])
+def test_a_file_of_one_row_is_a_posture(save, init, header):
+    for (posture, label), take in product(enumerate("ABC"), range(3)):
+        save(f"{label}/{take}.csv", text(hold(posture, take, 1), header))
+    found = init()
+    assert (found["kind"], found["samples"], len(found["channels"])) == ("static", 9, 6)
+
+
+def test_labelled_rows_of_smooth_values_are_not_channels(save, init):
+    labels = np.arange(18) % 3
+    save("all.csv", text([movement(label, at, 60)[:, 0] for at, label in enumerate(labels)], before=labels))
+    assert class_sizes(init()) == {"0": 6, "1": 6, "2": 6}

@@ -148,7 +148,7 @@ def test_a_row_for_each_sensor_event(saved, wide):
 
 
 def test_events_without_a_header(saved):
-    assert read(saved(events(False, header=False)), time_column="0").values.shape == (30, 6)
+    assert read(saved(events(False, header=False))).values.shape == (30, 6)
 
 
 @pytest.mark.parametrize(

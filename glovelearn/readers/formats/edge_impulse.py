@@ -75,8 +75,10 @@ def _table(payload: dict[str, Any], file: InputFile, options: ReadOptions) -> Ta
 
 
 def _header(sensor: dict[str, Any]) -> str:
-    unit = str(sensor.get("units") or "")
-    return str(sensor["name"]) if unit.lower() in ("", "n/a", "na") else f"{sensor['name']} ({unit})"
+    name, unit = sensor["name"], sensor.get("units") or ""
+    if not isinstance(name, str) or not isinstance(unit, str):
+        raise TypeError("a sensor's name or unit is not text")
+    return name if unit.lower() in ("", "n/a", "na") else f"{name} ({unit})"
 
 
 def _frame_labels(path: Path, frames: int) -> np.ndarray | None:
