@@ -11,7 +11,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 # Words in the paths of the tests that need a fully trained decoder.
-PLAYING_STREAMS = ("stream", "continuous", "decoder", "live/", "studio/", "docs", "board", "arduino")
+PLAYING_STREAMS = (
+    "stream",
+    "continuous",
+    "decoder",
+    "live/",
+    "studio/",
+    "docs",
+    "public_names",
+    "board",
+    "arduino",
+)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,9 +1,10 @@
 """What every estimator in the name table promises: it clones, repeats itself, and survives the model file."""
 
+import numpy as np
 import pytest
 from sklearn.model_selection import GridSearchCV
 
-from glovelearn import GloveError, Recogniser
+from glovelearn import Channel, GloveError, Recogniser
 from glovelearn.pipeline.building import build_model, build_step
 from glovelearn.pipeline.names import MODELS, STEPS
 from glovelearn.testing import check_model, check_step, example_takes
@@ -14,9 +15,17 @@ WITH_A_FILE = {"calibrate"}
 TAKES, LABELS = example_takes()
 
 
+def skeletons():
+    """Five joints, each of which moves about its own place."""
+    joints = ("palm", "index_knuckle", "index_tip", "little_knuckle", "little_tip")
+    channels = [Channel(f"{joint}_pos_{axis}", joint, "position", axis) for joint in joints for axis in "xyz"]
+    places = np.random.default_rng(0).normal(size=len(channels))
+    return [take.with_values(places + take.values[:, :15] / 100, channels) for take in TAKES], LABELS
+
+
 @pytest.mark.parametrize("name", [name for name in STEPS if name not in WITH_A_FILE])
 def test_a_step_keeps_the_contract(name):
-    check_step(name, SETTINGS.get(name))
+    check_step(name, SETTINGS.get(name), data=skeletons() if name == "relative_joints" else None)
 
 
 @pytest.mark.parametrize(
