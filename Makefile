@@ -41,7 +41,7 @@ check-install: $(VENV)/.dev
 
 # The quick tests, or those in TESTS, on the oldest releases that pyproject.toml allows.
 OLDEST := $(VENV)/oldest
-EXTRAS := live lsl keys onnx cluster
+EXTRAS := live studio lsl keys onnx ros cluster
 test-lower-bounds: $(VENV)/.dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OLDEST)
 	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct \

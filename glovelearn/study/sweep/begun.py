@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import optuna
 from optuna.distributions import FloatDistribution
@@ -17,7 +18,7 @@ def with_stored_ranges(space: Space, folder: Path, url: str | None, identity: st
     """`space` with the bounds that the trials of the sweep `identity` were drawn from. It only reads."""
     if not url and not (folder / JOURNAL).is_file():
         return space
-    stored = {}
+    stored: dict[str, Any] = {}
     with suppress(Exception):  # A study that cannot be read is explained when `Store` opens it.
         storage = url or optuna.storages.JournalStorage(JournalFileBackend(str(folder / JOURNAL)))
         for trial in optuna.load_study(study_name=f"glovelearn-{identity}", storage=storage).trials:
