@@ -7,7 +7,7 @@ from typing import Any
 from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, check_choice, warn
 from glovelearn.core.files import atomic_file, atomic_folder, refuse_existing
-from glovelearn.export.c.exporting import to_arduino, to_c
+from glovelearn.export.c.writing import to_arduino, to_c
 from glovelearn.export.checking import as_exports_see, of_one_window, probes
 from glovelearn.export.job import Job, has_any_length
 from glovelearn.pipeline.model_file import load_model
@@ -22,6 +22,7 @@ def export_model(
     max_kb: float | None = None,
     max_ram_kb: float | None = None,
     test: Dataset | None = None,
+    test_streams: Dataset | None = None,
     overwrite: bool = False,
 ) -> dict[str, Any]:
     """Write a model for another runtime, after checking it there against Python.
@@ -35,9 +36,12 @@ def export_model(
     out : path
         A folder. For "c" it may be NAME.c, for "arduino" NAME.zip, and for "onnx" a file.
     max_kb, max_ram_kb : float, optional
-        Budgets of flash and of RAM for the C, in units of 1,024 bytes.
+        Budgets of flash and of RAM for the C, in units of 1,024 bytes. The stream must fit them, and
+        so must the function that labels a take.
     test : Dataset, optional
         Labelled takes on which to measure the export.
+    test_streams : Dataset, optional
+        Labelled streams or sentences, at the training rate, on which to measure the stream in C.
     overwrite : bool
         Whether to replace what is at `out`.
 
@@ -57,7 +61,7 @@ def export_model(
     if Path(out).suffix == ".glove":
         raise GloveError("is the name of a model file.", out, "Choose another with --out.")
     recogniser = model if isinstance(model, Recogniser) else load_model(model)
-    job = Job(recogniser, Path(out), overwrite, max_kb, max_ram_kb, test)
+    job = Job(recogniser, Path(out), overwrite, max_kb, max_ram_kb, test, test_streams)
     report = {"format": format, "simulated": recogniser.simulated_, **_EXPORTERS[format](job)}
     if not all(getattr(step, "tuned_", True) for step in recogniser.steps_):
         warn("this model expects to be normalised to its wearer: export what `glovelearn adapt` writes.")

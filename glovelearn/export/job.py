@@ -25,6 +25,7 @@ class Job:
     max_kb: float | None
     max_ram_kb: float | None
     test: Dataset | None
+    test_streams: Dataset | None
 
     def checked(
         self,

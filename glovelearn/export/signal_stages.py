@@ -17,7 +17,7 @@ from glovelearn.signals.gaps import UNTIMED_GAP_FRAMES
 Operation = tuple[str, int, dict[str, Any]]  # a stage's kind, output width and settings
 SIGNAL_STEPS = (
     *("fill_gaps", "fuse", "world_frame", "remove_gravity", "normalize_heading", "mirror"),
-    *("butterworth", "notch", "emg_envelope", "emg_features", "eigenvectors"),
+    *("butterworth", "notch", "emg_envelope", "emg_features", "eigenvectors", "relative_joints"),
 )
 
 
@@ -50,6 +50,8 @@ def signal_operations(
             chosen = {"features": step.names_, "threshold": float(step.threshold)}
             made = len(step.names_) * len(step.columns_) + 2 * len(step.other_columns_)
             yield name, made, {"columns": step.columns_, "others": step.other_columns_, **chosen}
+        case "relative_joints":
+            yield name, len(step.output_channels_), {"joints": step.joints_, "others": step.other_columns_}
         case "eigenvectors":
             yield name, step.n_components * width, {}
         case _:

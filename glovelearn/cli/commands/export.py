@@ -1,3 +1,5 @@
+import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +22,7 @@ def export(
         float | None, typer.Option(metavar="N", help="Shrink the model until its C fits N KB of flash.")
     ] = None,
     max_ram_kb: Annotated[
-        float | None, typer.Option(metavar="N", help="Refuse C that needs more than N KB of RAM.")
+        float | None, typer.Option(metavar="N", help="Fit the C into N KB of RAM, with all buffers.")
     ] = None,
     test: Annotated[
         Path | None, typer.Option(metavar="CONFIG", help="Measure the export on this config's recordings.")
@@ -37,30 +39,40 @@ def export(
 
     if overrides and not test:
         raise GloveError("changes the config of --test, and there is none.", "--set", "Add --test CONFIG.")
-    recordings = _test_set(test, overrides) if test else None
+    recordings = _test_sets(test, overrides) if test else {}
     budgets = {"max_kb": max_kb, "max_ram_kb": max_ram_kb}
-    report = export_model(model, format.lower(), out, **budgets, test=recordings, overwrite=overwrite)
+    report = export_model(model, format.lower(), out, **budgets, **recordings, overwrite=overwrite)
     if as_json:
         print_json(report)
         return
     print("Wrote " + ", ".join(report["files"]))
-    for part, describe in {
-        "shrunk": _shrunk,
-        "size": _size,
-        "cost": _cost,
-        "check": _check,
-        "test": _test,
-    }.items():
-        if report.get(part):
-            print(describe(report[part]))
+    if stream := report.get("stream"):
+        _print_parts(stream | {"size": stream}, _STREAM_PARTS, "The stream:")
+    if not stream or "take_frames" in report["size"]:
+        _print_parts(report, _TAKE_PARTS, "Labelling a take:" if stream else "")
 
 
-def _test_set(config: Path, overrides: list[str] | None) -> Any:
+def _print_parts(report: dict[str, Any], parts: dict[str, Callable[..., str]], heading: str) -> None:
+    text = "\n".join(describe(report[part]) for part, describe in parts.items() if report.get(part))
+    print(f"{heading}\n{textwrap.indent(text, '  ')}" if heading else text)
+
+
+def _test_sets(config_path: Path, overrides: list[str] | None) -> dict[str, Any]:
     from glovelearn.study.config import load_config
+    from glovelearn.study.continuous.streams import load_streams
+    from glovelearn.study.continuous.training import gesture_takes
     from glovelearn.study.experiment import load_data
 
-    dataset, from_test_path = load_data(load_config(config, overrides))
-    return dataset if from_test_path is None else dataset.subset(from_test_path)
+    config = load_config(config_path, overrides)
+    if config.continuous is None:
+        dataset, from_test_path = load_data(config)
+        return {"test": dataset if from_test_path is None else dataset.subset(from_test_path)}
+    streams, split = load_streams(config, config.continuous)
+    if config.data.test_path:
+        streams = streams.subset(split.folds[0].test)
+    # Nothing says where the words of a sentence lie, so it cannot be cut into takes.
+    takes = None if config.continuous.label_separator else gesture_takes(streams)
+    return {"test": takes, "test_streams": streams}
 
 
 def _shrunk(part: dict[str, Any]) -> str:
@@ -75,12 +87,13 @@ def _shrunk(part: dict[str, Any]) -> str:
 
 
 def _size(part: dict[str, Any]) -> str:
-    how = "built for a Cortex-M4" if part["measured"] else "estimated, as arm-none-eabi-gcc is not installed"
-    flash, ram, take = (part[f"{name}_bytes"] / 1024 for name in ("flash", "ram", "take"))
-    frames = "a frame" if part["take_frames"] == 1 else f"a take of {part['take_frames']} frames"
-    return (
-        f"Flash: {flash:,.1f} KB. RAM: {ram:,.1f} KB with the stack, and {take:,.1f} KB for {frames} ({how})."
-    )
+    flash, ram = (part[f"{name}_bytes"] / 1024 for name in ("flash", "ram"))
+    text, core = f"Flash: {flash:,.1f} KB. RAM: {ram:,.1f} KB with the stack", "Cortex-M0"
+    if "take_frames" in part:
+        frames = "a frame" if part["take_frames"] == 1 else f"a take of {part['take_frames']} frames"
+        text, core = f"{text}, and {part['take_bytes'] / 1024:,.1f} KB for {frames}", "Cortex-M4"
+    how = f"built for a {core}" if part["measured"] else "estimated, as arm-none-eabi-gcc is not installed"
+    return f"{text} ({how})."
 
 
 def _cost(part: dict[str, Any]) -> str:
@@ -101,3 +114,40 @@ def _test(part: dict[str, Any]) -> str:
         f" the model has {part['accuracy_before']:.1%} right and the export {part['accuracy']:.1%}."
         f" The export rejects {part['rejected']:.1%}."
     )
+
+
+def _stream_shrunk(part: dict[str, Any]) -> str:
+    return (
+        f"Shrunk: {part['units']:,} of {part['units_before']:,} hidden units, a byte a weight. It agrees with the"
+        f" full network on {part['same_gesture']:.1%} of the stored training moments."
+    )
+
+
+def _stream_cost(part: dict[str, Any]) -> str:
+    return (
+        f"A frame costs {part['frame_instructions']:,} instructions on an emulated {part['emulated']}, and"
+        f" {part['worst_frame_instructions']:,} at worst: at least {part['core_share']:.1%} of a 64 MHz core,"
+        f" and {1000 * part['worst_frame_seconds']:,.1f} ms."
+    )
+
+
+def _stream_check(part: dict[str, Any]) -> str:
+    return "Checked with {runtime}: {same_events:,} of {events:,} events are Python's.".format(**part)
+
+
+def _stream_test(part: dict[str, Any]) -> str:
+    key, name = ("word_accuracy", "word accuracy") if part["word_accuracy"] else ("event_f1", "event F1")
+    return (
+        f"Test on {part['streams']:,} {'simulated ' * part['simulated']}streams: the model's {name} is"
+        f" {part[f'{key}_before']:.3f} and the export's {part[key]:.3f}."
+    )
+
+
+_TAKE_PARTS = {"shrunk": _shrunk, "size": _size, "cost": _cost, "check": _check, "test": _test}
+_STREAM_PARTS = {
+    "shrunk": _stream_shrunk,
+    "size": _size,
+    "cost": _stream_cost,
+    "check": _stream_check,
+    "test": _stream_test,
+}

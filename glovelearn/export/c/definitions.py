@@ -13,7 +13,7 @@ from glovelearn.export.c import text
 
 # The last few are upper bounds, for estimates where there is no compiler.
 _BYTES = {"int8_t": 1, "int16_t": 2, "double": 8, "gl_fused_sensor": 120, "gl_vqf_state": 320}
-_BYTES |= {"gl_ekf_state": 88, "gl_madgwick_state": 16, "gl_token": 32}
+_BYTES |= {"gl_ekf_state": 88, "gl_madgwick_state": 16, "gl_token": 20, "gl_stream_state": 32}
 _WORD_BYTES = 4
 _LINE_WIDTH = 110
 _MOST_MEASURED_VALUES = 20_000
@@ -60,7 +60,8 @@ class Definitions:
     def define(self, declaration: str, name: str, value: Any) -> None:
         """A static variable, after all that its `value` points to."""
         initialiser = self.expression(name, value)
-        self._parts.append(f"static {declaration} {name}{'[]' * isinstance(value, list)} = {initialiser};")
+        storage = "GL_TABLE" if "const" in declaration else "GL_VARIABLE"
+        self._parts.append(f"{storage} {declaration} {name}{'[]' * isinstance(value, list)} = {initialiser};")
 
     def expression(self, name: str, value: Any) -> str:
         """`value` as C. Whatever has to be defined for it gets a name that begins with `name`."""
@@ -71,7 +72,7 @@ class Definitions:
                 return value
             case Scratch(size, kind, expression):
                 self.ram_bytes += size * _BYTES.get(kind, _WORD_BYTES)
-                self._parts.append(f"static {kind} {name}[{expression or max(size, 1)}];")
+                self._parts.append(f"GL_SCRATCH {kind} {name}[{expression or max(size, 1)}];")
                 return name
             case Struct(kind, dict() as fields):
                 self.define(f"const {kind}", name, fields)
@@ -101,7 +102,7 @@ class Definitions:
 
         def written(name: str, table: Table) -> str:
             if hollow and table.values.size > _MOST_MEASURED_VALUES:
-                return f"static const {table.type} {name}[{table.values.size}] = {{1}};"
+                return f"GL_TABLE const {table.type} {name}[{table.values.size}] = {{1}};"
             return text.table(name, *table)
 
         return "\n".join(part if isinstance(part, str) else written(*part) for part in self._parts)

@@ -61,7 +61,7 @@ def play(
     # No export has a plus in its name.
     contents = program.files() | {f"+/{name}": (harness / name).read_text("utf-8") for name in own}
     contents["played+.h"] = program.render("played.h")
-    longest = max([program.context["most_frames"], *map(len, takes)])
+    longest = max([program.context.get("most_frames", 1), *map(len, takes)])
     options = [*toolchain.STRICT, "-iquote.", f"-D{program.context['NAME']}_MOST_FRAMES={longest}"]
     with toolchain.build_folder(contents) as (folder, sources):
         (folder / "input").write_bytes(b"".join([*map(_take_bytes, takes), *map(_stream_bytes, streams)]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import pick
-from glovelearn.export.c.sizes import KB, size_of, table_bytes
+from glovelearn.export.c.sizes import KB, SHARE_FILLED, size_of, table_bytes
 from glovelearn.export.c.source import c_program
 from glovelearn.export.families import family_of
 from glovelearn.export.narrowing import NarrowAuto, NarrowKernelELM, SeriesShape, SmallSeries
@@ -19,8 +19,6 @@ from glovelearn.models.folds import InnerFolds
 from glovelearn.pipeline.names import name_of
 from glovelearn.pipeline.recogniser import Recogniser
 
-# Other compiler flags and C libraries make the same source a little larger.
-SHARE_FILLED = 0.95
 # More gain next to nothing, and the fit grows with their cube.
 _MOST_REFERENCES = 1500
 _FOLDS = 5

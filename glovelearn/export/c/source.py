@@ -15,6 +15,7 @@ from glovelearn.export.c import text
 from glovelearn.export.c.definitions import Definitions, Scratch
 from glovelearn.export.c.model_wiring import classifier
 from glovelearn.export.c.stage_wiring import define_stages, readers
+from glovelearn.export.c.stream_wiring import stream_definitions, stream_stages, uses_rotations
 from glovelearn.export.families import base_and_adapted, needs_double
 from glovelearn.export.stages import Stage, fixed_frames, required_frames, stages_of
 from glovelearn.pipeline.recogniser import Recogniser
@@ -38,7 +39,7 @@ class Program:
     stem: str
     context: dict[str, Any]
     take: Definitions  # what `predict` needs
-    stream: Definitions | None = None
+    stream: Definitions
 
     def render(self, template: str, **more: Any) -> str:
         return _environment.get_template(template).render(self.context | more).rstrip() + "\n"
@@ -48,30 +49,20 @@ class Program:
         parts = {
             "runtime": _runtime(),
             "take_definitions": self.take.source(hollow=hollow),
-            "stream_definitions": self.stream and self.stream.source(hollow=hollow),
+            "stream_definitions": self.stream.source(hollow=hollow),
         }
         return {f"{self.stem}.h": self.render("model.h"), f"{self.stem}.c": self.render("model.c", **parts)}
 
 
-def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
-    stages, name = stages_of(recogniser, "C"), text.identifier(stem)
-    model, channels = base_and_adapted(recogniser.model_)[0], recogniser.channels_
-    width, required = stages[-1].width if stages else len(channels), required_frames(recogniser, stages)
-    frames = fixed_frames(stages) if model.takes_series else model.n_features_in_ // width
-    real = "double" if needs_double(model) else "float"
-    copied = max(_COPIED_TAKES * recogniser.usual_frames_, *map(len, recogniser.examples_))
-    copies_take = any(stage.kind == "zero_phase" for stage in stages)
-
-    take = Definitions()
-    raw = {"width": len(channels), "read": "gl_read_take", "period": 1 / (recogniser.rate_hz_ or 1.0)}
-    define_stages(take, "stages", stages, raw, Scratch(copied, expression=f"{name.upper()}_MOST_FRAMES"))
-    take.heading("The model")
-    series = {"frames": frames, "width": width, "values": Scratch((frames or 1) * width)}
-    take.define("gl_series", "input", series | {"stage": None if frames else f"stages + {len(stages)}"})
-    take.define("const gl_classifier", "classifier", classifier(recogniser, width, real))
-
+def c_program(recogniser: Recogniser, stem: str = "glove", *, predicts: bool = True) -> Program:
+    """It has the stream if the recogniser has a decoder, and `predict` unless `predicts` is false."""
+    name, channels, decoder = text.identifier(stem), recogniser.channels_, recogniser.decoder_
+    labels = [str(label) for label in recogniser.classes_]
+    stages = stages_of(recogniser, "C") if predicts else stream_stages(recogniser)
     selects = bool(stages) and stages[0].kind == "select"
     used = set(stages[0].settings["columns"] if selects else range(len(channels)))
+    if decoder:
+        labels += [label for label in decoder.classes_.tolist() if label not in labels]
     context = {
         "title": recogniser.name or stem,
         "version": __version__,
@@ -79,11 +70,43 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "name": name,
         "NAME": name.upper(),
         "simulated": recogniser.simulated_,
+        "channels": [_described(item, at in used) for at, item in enumerate(channels)],
+        "labels": labels,
+        "rate_hz": recogniser.rate_hz_,
+        "widest": _widest(stages, len(channels)),
+        "real": "float",
+        "predicts": predicts,
+        "stream": decoder is not None,
+        "stream_rotates": decoder and uses_rotations(recogniser, decoder),
+        "stream_rate_hz": decoder and decoder.features_.rate_hz_,
+    }
+    take = Definitions()
+    if predicts:
+        context |= _define_take(take, recogniser, stages, name.upper())
+    stream = stream_definitions(recogniser, decoder, labels) if decoder else Definitions()
+    return Program(stem, context, take, stream)
+
+
+def _define_take(
+    take: Definitions, recogniser: Recogniser, stages: list[Stage], prefix: str
+) -> dict[str, Any]:
+    """Define what `predict` needs, and return what the templates need to know of it."""
+    model, channels = base_and_adapted(recogniser.model_)[0], len(recogniser.channels_)
+    width, required = stages[-1].width if stages else channels, required_frames(recogniser, stages)
+    frames = fixed_frames(stages) if model.takes_series else model.n_features_in_ // width
+    real = "double" if needs_double(model) else "float"
+    copied = max(_COPIED_TAKES * recogniser.usual_frames_, *map(len, recogniser.examples_))
+    copies_take = any(stage.kind == "zero_phase" for stage in stages)
+
+    raw = {"width": channels, "read": "gl_read_take", "period": 1 / (recogniser.rate_hz_ or 1.0)}
+    define_stages(take, "stages", stages, raw, Scratch(copied, expression=f"{prefix}_MOST_FRAMES"))
+    take.heading("The model")
+    series = {"frames": frames, "width": width, "values": Scratch((frames or 1) * width)}
+    take.define("gl_series", "input", series | {"stage": None if frames else f"stages + {len(stages)}"})
+    take.define("const gl_classifier", "classifier", classifier(recogniser, width, real))
+    return {
         "static": recogniser.kind == "static",
         "windowed": recogniser.windows is not None,
-        "channels": [_described(item, at in used) for at, item in enumerate(channels)],
-        "labels": [str(label) for label in recogniser.classes_],
-        "rate_hz": recogniser.rate_hz_,
         "timed": any(stage.kind in ("resample", "fuse", "fill_gaps") for stage in stages),
         "usual_frames": recogniser.usual_frames_,
         "required_frames": required,
@@ -92,12 +115,10 @@ def c_program(recogniser: Recogniser, stem: str = "glove") -> Program:
         "copies_take": copies_take,
         "last_stage": len(stages),
         "complete_stage": _complete_from(stages),
-        "widest": _widest(stages, len(channels), width if model.takes_series else 0),
+        "widest": _widest(stages, channels, width if model.takes_series else 0),
         "readers": readers(stages),
         "real": real,
-        "stream": None,
     }
-    return Program(stem, context, take)
 
 
 def _widest(stages: list[Stage], *others: int) -> int:

@@ -15,19 +15,26 @@ from glovelearn.export.stages import VECTOR_KINDS, Stage
 _ROLES = {
     **dict.fromkeys(("fuse", "finger_heading", "unwrap"), ("reset", "apply")),
     **dict.fromkeys(("subtract_start", "relative_orientation", "normalize_heading"), ("start", "apply")),
-    **dict.fromkeys(("rewrap", "scale_take", "tremor"), ("start", "apply")),
+    **dict.fromkeys(("rewrap", "scale_take", "tremor", "relative_joints"), ("start", "apply")),
     **dict.fromkeys(("resample", "median_filter", "zero_phase"), ("start", "read")),
     "fill_gaps": ("read",),
 }
-_QUATERNION_VALUES = 4
+_QUATERNION_VALUES, _VECTOR_VALUES = 4, 3
+_NO_COPY = Scratch(0)
 
 
 def define_stages(
-    definitions: Definitions, name: str, stages: list[Stage], first: dict[str, Any], most_frames: Scratch
+    definitions: Definitions,
+    name: str,
+    stages: list[Stage],
+    first: dict[str, Any],
+    most_frames: Scratch = _NO_COPY,
+    period: float | None = None,
 ) -> None:
     """The array `name`: the stage `first`, which stands for the raw frames, and then `stages`.
 
-    `most_frames` is the longest take, for a stage that has to keep a copy.
+    For takes, `most_frames` is the longest, for a stage that keeps a copy. For a stream, `period` is the
+    seconds between frames.
     """
     items = [first]
     for at, stage in enumerate(stages, 1):
@@ -42,8 +49,9 @@ def define_stages(
             functions = {role: f"gl_{kind}_{role}" for role in _ROLES.get(kind, ("apply",))}
         pointer = definitions.expression(f"{name}{at}", settings)
         items.append({"source": f"{name} + {at - 1}", "width": stage.width, "settings": pointer, **functions})
+        items[-1]["seconds"] = period
     definitions.heading("The stages, in order")
-    definitions.define("gl_stage", name, items)
+    definitions.define("const gl_stage" if period else "gl_stage", name, items)
 
 
 def readers(stages: list[Stage]) -> Counter[str]:
@@ -104,6 +112,9 @@ def _settings(stage: Stage, most_frames: Scratch) -> Any:
             return _with_columns(given, "columns", "pairs") | {
                 "shares": Scratch(stage.width - stage.width_in)
             }
+        case "relative_joints":
+            own = {"skeleton": skeleton(given["joints"]), "others": columns(given["others"])}
+            return own | {"start": Scratch(_VECTOR_VALUES)}
         case "fuse":
             return fuse_settings(**given)
         case "finger_heading":
@@ -133,6 +144,12 @@ def sensors(quaternions: np.ndarray, eulers: np.ndarray) -> dict[str, Any]:
     """A `gl_sensors`."""
     from_euler = "gl_from_euler" if len(eulers) else None
     return {"quaternions": columns(quaternions), "eulers": columns(eulers), "from_euler": from_euler}
+
+
+def skeleton(joints: dict[str, Any]) -> dict[str, Any]:
+    """A `gl_skeleton`, from the fields of `Joints`."""
+    own = {"joints": joints["columns"], "origin": joints["origin"], "knuckles": joints["knuckles"]}
+    return own | {key: columns(joints[key]) for key in ("shown", "tip_pairs")}
 
 
 def _of_orientations(stage: Stage) -> dict[str, Any]:

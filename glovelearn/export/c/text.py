@@ -49,7 +49,7 @@ def table(name: str, array: np.ndarray, kind: str) -> str:
     """A constant array of the C type `kind`, row after row."""
     words, per_line = _constants(array, kind), _PER_LINE[kind]
     lines = ",\n    ".join(", ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
-    start = f"static const {kind} {name}[{' * '.join(map(str, array.shape))}] = {{"
+    start = f"GL_TABLE const {kind} {name}[{' * '.join(map(str, array.shape))}] = {{"
     return f"{start}{lines}}};" if len(start + lines) < 105 else f"{start}\n    {lines}\n}};"
 
 

@@ -138,7 +138,7 @@ def run_stream_fold(experiment: StreamExperiment, fold: Fold) -> StreamFold:
         began, live = time.perf_counter(), StreamingRecogniser(own)
         events = live.push(example.recording) + live.flush()
         seconds += time.perf_counter() - began
-        true, matching = _truth(own, example)
+        true, matching = truth_of(own, example)
         others = _at_each_sensitivity(own, example) if experiment.deployable else {}
         played.append(
             Played(example.recording, str(experiment.split.groups[row]), 0, true, events, matching, others)
@@ -163,7 +163,8 @@ def cross_validate_streams(
     return evaluation
 
 
-def _truth(recogniser: Recogniser, example: Example) -> tuple[list[Interval], Matching]:
+def truth_of(recogniser: Recogniser, example: Example) -> tuple[list[Interval], Matching]:
+    """The gestures in `example`, and how events are to be paired with them."""
     decoder, recording = recogniser.decoder_, example.recording
     if decoder is None:
         return gestures_in(recording), "hold" if recogniser.kind == "static" else "overlap"

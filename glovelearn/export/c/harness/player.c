@@ -15,6 +15,7 @@ typedef struct {
     uint64_t ticks;
 } record;
 
+#ifdef PLAYED_TAKES
 static int play_take(int timed, int32_t count)
 {
     size_t times = timed ? (size_t)count : 0, bytes = (times + (size_t)count * PLAYED_CHANNELS) * sizeof(float);
@@ -30,6 +31,9 @@ static int play_take(int timed, int32_t count)
     board_write(&answer, sizeof answer);
     return 1;
 }
+#else
+#define play_take(timed, count) 0
+#endif
 
 #ifdef PLAYED_STREAM
 static void write_event(const played_event *event, int32_t frame)

@@ -74,7 +74,7 @@ float gl_spectrum_feature(const void *features, const gl_series *laid_out, int i
     return logf(own->memory[3 * index] + own->floor);
 }
 
-static inline void lay_out(const gl_auto *own, const gl_series *input)
+GL_LOCAL void lay_out(const gl_auto *own, const gl_series *input)
 {
     const int last = own->laid_out.frames - 1, width = input->width;
     for (int i = 0; i <= last; i++) {

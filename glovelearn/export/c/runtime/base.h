@@ -11,16 +11,32 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* An export makes the functions static, so that one firmware can hold several models. */
-#ifndef GL_API
-#define GL_API
+/* Firmware pays only for what it calls. On a microcontroller each function and table gets a section of its own, so
+   that the linker can drop it even where the compiler was not given -ffunction-sections and -fdata-sections. */
+#if defined(__GNUC__) && defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M' && !defined(__PIC__)
+#define GL_NUMBERED(kind, number) __attribute__((section(kind ".gl" #number)))
+#define GL_EXPANDED(kind, number) GL_NUMBERED(kind, number)
+#define GL_SECTION(kind) GL_EXPANDED(kind, __COUNTER__)
+#else
+#define GL_SECTION(kind)
+#endif
+#define GL_TABLE GL_SECTION(".rodata") static
+#define GL_VARIABLE GL_SECTION(".data") static
+#define GL_SCRATCH GL_SECTION(".bss") static
+
+#ifdef __GNUC__
+#define GL_LOCAL GL_SECTION(".text") __attribute__((unused)) static inline
+#define GL_INNER_LOOP GL_SECTION(".text") __attribute__((unused, noinline)) static /* it needs all the registers */
+#else
+#define GL_LOCAL static inline
+#define GL_INNER_LOOP static
 #endif
 
-/* For an inner loop, which needs all the registers for itself. */
-#ifdef __GNUC__
-#define GL_NOT_INLINED __attribute__((noinline, unused))
+/* In an export all functions are local, so that one firmware can hold several models. */
+#ifdef GL_ONE_FILE
+#define GL_API GL_LOCAL
 #else
-#define GL_NOT_INLINED
+#define GL_API
 #endif
 
 /* The sizes of arrays on the stack. An export sets them to what its model needs. */
@@ -50,27 +66,27 @@ typedef struct {
     const int32_t *at;
 } gl_columns;
 
-static inline void gl_copy(const float *from, int count, float *to)
+GL_LOCAL void gl_copy(const float *from, int count, float *to)
 {
     for (int i = 0; i < count; i++) to[i] = from[i];
 }
 
-static inline void gl_fill(float *values, int count, float value)
+GL_LOCAL void gl_fill(float *values, int count, float value)
 {
     for (int i = 0; i < count; i++) values[i] = value;
 }
 
-static inline void gl_gather(const float *frame, const int32_t *columns, int count, float *out)
+GL_LOCAL void gl_gather(const float *frame, const int32_t *columns, int count, float *out)
 {
     for (int i = 0; i < count; i++) out[i] = frame[columns[i]];
 }
 
-static inline void gl_scatter(const float *values, const int32_t *columns, int count, float *frame)
+GL_LOCAL void gl_scatter(const float *values, const int32_t *columns, int count, float *frame)
 {
     for (int i = 0; i < count; i++) frame[columns[i]] = values[i];
 }
 
-static inline float gl_dot(const float *a, const float *b, int count)
+GL_LOCAL float gl_dot(const float *a, const float *b, int count)
 {
     float sum = 0;
     for (int i = 0; i < count; i++) sum += a[i] * b[i];
@@ -78,22 +94,22 @@ static inline float gl_dot(const float *a, const float *b, int count)
 }
 
 /* Unlike fminf and fmaxf, these need no call into libm. A NaN in `a` gives `b`. */
-static inline float gl_min(float a, float b)
+GL_LOCAL float gl_min(float a, float b)
 {
     return a < b ? a : b;
 }
 
-static inline float gl_max(float a, float b)
+GL_LOCAL float gl_max(float a, float b)
 {
     return a > b ? a : b;
 }
 
-static inline float gl_clip(float value, float limit)
+GL_LOCAL float gl_clip(float value, float limit)
 {
     return gl_max(gl_min(value, limit), -limit);
 }
 
-static inline int gl_all_finite(const float *values, int count)
+GL_LOCAL int gl_all_finite(const float *values, int count)
 {
     for (int i = 0; i < count; i++)
         if (!(fabsf(values[i]) <= FLT_MAX)) return 0;

@@ -67,7 +67,7 @@ uint32_t gl_seeded_bits(uint32_t seed, uint32_t index)
     return bits ^ bits >> 16;
 }
 
-static inline gl_real node_input(const gl_elm *own, const gl_series *input, int node)
+GL_LOCAL gl_real node_input(const gl_elm *own, const gl_series *input, int node)
 {
     if (own->hidden.values) return gl_compare_dot(&own->hidden, input, node) + own->biases[node];
     const int size = input->frames * input->width, words = (size + 31) / 32;

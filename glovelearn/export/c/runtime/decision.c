@@ -23,7 +23,7 @@ float gl_profile_penalty(const gl_profiles *own, const gl_series *input, int bes
 }
 
 /* Whether one class scores as a known gesture's does, and the others do not. */
-static inline int is_clear(const gl_rejection *own, const gl_series *input, const float *scores, int classes, int best)
+GL_LOCAL int is_clear(const gl_rejection *own, const gl_series *input, const float *scores, int classes, int best)
 {
     float top = 0, others = 0;
     for (int k = 0; k < classes; k++) {
@@ -37,7 +37,7 @@ static inline int is_clear(const gl_rejection *own, const gl_series *input, cons
 }
 
 /* Whether the input is near the training range, no rougher than it, and as lively as its class. */
-static inline int is_plausible(const gl_rejection *own, const gl_series *input, int best)
+GL_LOCAL int is_plausible(const gl_rejection *own, const gl_series *input, int best)
 {
     float distance = 0, spread = 0, step = 0, count = (float)input->frames * (float)input->width;
     gl_fill(own->mean, input->width, 0);

@@ -1,6 +1,6 @@
 #include "distances.h"
 
-static inline gl_real stored_value(const gl_vectors *vectors, int start, int column)
+GL_LOCAL gl_real stored_value(const gl_vectors *vectors, int start, int column)
 {
     if (vectors->values) return vectors->values[start + column];
     return (gl_real)vectors->codes[start + column] * vectors->steps[column] + vectors->offsets[column];

@@ -3,7 +3,7 @@
 #define LARGEST_CODE 511.0f /* four times a reference's; a frame's sum of squares then fits 32 bits */
 
 /* How far the two means of each channel are apart. */
-static inline void mean_shift(const gl_dtw *own, const gl_series *input, const float *stored, int length, float *shift)
+GL_LOCAL void mean_shift(const gl_dtw *own, const gl_series *input, const float *stored, int length, float *shift)
 {
     for (int i = own->skipped; i < input->frames; i++) {
         const float *values = gl_frame(input, i);
@@ -13,7 +13,7 @@ static inline void mean_shift(const gl_dtw *own, const gl_series *input, const f
         for (int j = own->skipped; j < length; j++) shift[c] -= stored[c * length + j] / (float)(length - own->skipped);
 }
 
-static inline void add_costs(float value, const float *restrict stored, int count, float *restrict costs)
+GL_LOCAL void add_costs(float value, const float *restrict stored, int count, float *restrict costs)
 {
     for (int j = 0; j < count; j++) costs[j] += (value - stored[j]) * (value - stored[j]);
 }
@@ -70,7 +70,7 @@ void gl_prepare_small_dtw(const void *references, const gl_series *input)
 
 /* For four neighbouring frames x of the input, |y|^2 - 2 x.y with the stored frame y. Nearly all the time of a
    shrunk model is spent here: four at once share the loads of y and the loop. */
-static GL_NOT_INLINED void four_costs(const int16_t *x, int stride, const int8_t *y, const int8_t *end, int32_t *costs)
+GL_INNER_LOOP void four_costs(const int16_t *x, int stride, const int8_t *y, const int8_t *end, int32_t *costs)
 {
     int32_t norm = 0, first = 0, second = 0, third = 0, fourth = 0;
     do {

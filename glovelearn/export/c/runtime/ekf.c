@@ -10,12 +10,12 @@
 #define EKF_REST_ACC 0.5f
 #define EKF_REST_SECONDS 1.5f
 
-static inline float squared(float value)
+GL_LOCAL float squared(float value)
 {
     return value * value;
 }
 
-static inline void ekf_learn_bias(gl_ekf_state *state, const float *gyr, float seconds)
+GL_LOCAL void ekf_learn_bias(gl_ekf_state *state, const float *gyr, float seconds)
 {
     int moves = gl_length(gyr) > EKF_REST_RATE || state->acc_disturbance > squared(EKF_REST_ACC);
     state->rest_seconds = moves ? 0 : state->rest_seconds + seconds;
@@ -23,7 +23,7 @@ static inline void ekf_learn_bias(gl_ekf_state *state, const float *gyr, float s
         state->bias[i] += (gyr[i] - state->bias[i]) * gl_min(seconds / (2 * EKF_REST_SECONDS), 1);
 }
 
-static inline void ekf_observe_gravity(const gl_ekf *own, gl_ekf_state *state, const gl_readings *in, float *error)
+GL_LOCAL void ekf_observe_gravity(const gl_ekf *own, gl_ekf_state *state, const gl_readings *in, float *error)
 {
     float acc[3], variance = squared(own->tau_acc) / in->seconds;
     gl_rotate(state->q, in->acc, acc);
@@ -38,7 +38,7 @@ static inline void ekf_observe_gravity(const gl_ekf *own, gl_ekf_state *state, c
     gl_observe(error, state->covariance, (const float[]){0, 1, 0}, -acc[0] / GL_GRAVITY, variance);
 }
 
-static inline void ekf_observe_field(const gl_ekf *own, gl_ekf_state *state, const gl_readings *in, float *error)
+GL_LOCAL void ekf_observe_field(const gl_ekf *own, gl_ekf_state *state, const gl_readings *in, float *error)
 {
     float field[3], north = state->north, up = state->up, seconds = in->seconds;
     gl_rotate(state->q, in->mag, field);

@@ -13,7 +13,7 @@ void gl_finger_heading_reset(const gl_stage *stage)
 }
 
 /* The heading difference and its weight; at weight 0, the difference that makes the joint straight. */
-static inline float measure_link(const gl_link *link, const float *orientations, float *weight)
+GL_LOCAL float measure_link(const gl_link *link, const float *orientations, float *weight)
 {
     float q[4], parent[9], child[9];
     gl_multiply(orientations + 4 * link->parent, link->parent_turn, q);

@@ -7,7 +7,7 @@
 /* Seconds for which each kind of reading may be absent before it counts as lost. */
 #define LONGEST_BRIDGE {0.1f, 0.25f, 0.5f}
 
-static inline void reset_sensor(const gl_fuse *own, int sensor)
+GL_LOCAL void reset_sensor(const gl_fuse *own, int sensor)
 {
     own->states[sensor] = (gl_fused_sensor){.q = {1, 0, 0, 0}, .offset = {1, 0, 0, 0}};
     own->method.reset(own->method.filter, sensor);
@@ -19,13 +19,13 @@ void gl_fuse_reset(const gl_stage *stage)
     for (int sensor = 0; sensor < own->sensors.count; sensor++) reset_sensor(own, sensor);
 }
 
-static inline int is_repeat(const float *vector, const float *last)
+GL_LOCAL int is_repeat(const float *vector, const float *last)
 {
     return vector[0] == last[0] && vector[1] == last[1] && vector[2] == last[2];
 }
 
 /* Takes in the nine `raw` values, or carries the readings before them on. Returns 0 if the gyro is lost. */
-static inline int bridge(const gl_fuse *own, gl_fused_sensor *state, const float *raw, float seconds)
+GL_LOCAL int bridge(const gl_fuse *own, gl_fused_sensor *state, const float *raw, float seconds)
 {
     const float longest[3] = LONGEST_BRIDGE;
     /* A sensor that has left its bus reads zero throughout, whereas a zero gyro alone is a reading. */
@@ -55,7 +55,7 @@ static inline int bridge(const gl_fuse *own, gl_fused_sensor *state, const float
 }
 
 /* After a fresh start at `q`, keeps the quaternion's sign, and the heading if there is no field to give it. */
-static inline void join_restart(gl_fused_sensor *state, const float *q)
+GL_LOCAL void join_restart(gl_fused_sensor *state, const float *q)
 {
     gl_copy(q, 4, state->offset);
     gl_conjugate(state->offset);
@@ -64,7 +64,7 @@ static inline void join_restart(gl_fused_sensor *state, const float *q)
     gl_normalize(state->offset);
 }
 
-static inline void follow_sensor(const gl_fuse *own, int sensor, const float *raw, float seconds)
+GL_LOCAL void follow_sensor(const gl_fuse *own, int sensor, const float *raw, float seconds)
 {
     gl_fused_sensor *state = own->states + sensor;
     gl_readings readings;

@@ -1,6 +1,6 @@
 #include "gaps.h"
 
-static inline int any_missing(const float *values, int count)
+GL_LOCAL int any_missing(const float *values, int count)
 {
     for (int i = 0; i < count; i++)
         if (isnan(values[i])) return 1;
@@ -8,8 +8,8 @@ static inline int any_missing(const float *values, int count)
 }
 
 /* The nearest frame in `direction` that has the `count` columns, and their `values`; -1 if there is none. */
-static inline int nearest_known(gl_stage *source, int frame, int direction, const int32_t *columns, int count,
-                                float *values)
+GL_LOCAL int nearest_known(gl_stage *source, int frame, int direction, const int32_t *columns, int count,
+                           float *values)
 {
     float in[GL_WIDEST];
     for (frame += direction; frame >= 0 && frame < source->frames; frame += direction) {
@@ -21,8 +21,8 @@ static inline int nearest_known(gl_stage *source, int frame, int direction, cons
 }
 
 /* The values on both sides of a gap, and the share of the way between them; -1 if it cannot be bridged. */
-static inline float gap_ends(gl_stage *stage, int frame, const int32_t *columns, int count, float *before,
-                             float *after)
+GL_LOCAL float gap_ends(gl_stage *stage, int frame, const int32_t *columns, int count, float *before,
+                        float *after)
 {
     const gl_fill_gaps *own = stage->settings;
     int first = nearest_known(stage->source, frame, -1, columns, count, before);

@@ -1,7 +1,7 @@
 #include "madgwick.h"
 
 /* Adds J'f to `slope`, for an earth direction (bx, 0, bz) that the sensor sees along `reading`. */
-static inline void add_gradient(const float *q, const float *reading, float bx, float bz, float *slope)
+GL_LOCAL void add_gradient(const float *q, const float *reading, float bx, float bz, float *slope)
 {
     float w = q[0], x = q[1], y = q[2], z = q[3], size = gl_length(reading);
     float f0 = 2 * bx * (0.5f - y * y - z * z) + 2 * bz * (x * z - w * y) - reading[0] / size;

@@ -3,7 +3,7 @@
 /* The sine of 70 degrees. A hand that is steeper than this points nowhere. */
 #define UPRIGHT 0.93969262f
 
-static inline int sensor_count(const gl_sensors *sensors)
+GL_LOCAL int sensor_count(const gl_sensors *sensors)
 {
     return sensors->quaternions.count + sensors->eulers.count;
 }
@@ -93,7 +93,7 @@ void gl_joint_angles_apply(const gl_stage *stage, const float *in, float *out)
     gl_gather(in, own->others.at, own->others.count, out);
 }
 
-static inline void rotate_columns(const float *q, const int32_t *columns, float *frame)
+GL_LOCAL void rotate_columns(const float *q, const int32_t *columns, float *frame)
 {
     float vector[3];
     gl_gather(frame, columns, 3, vector);

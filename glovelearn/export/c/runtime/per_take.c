@@ -24,7 +24,7 @@ void gl_scale_take_apply(const gl_stage *stage, const float *in, float *out)
     for (int c = 0; c < stage->width; c++) out[c] = (in[c] - own->offset[c]) / own->scale[c];
 }
 
-static inline void correlate_changes(gl_stage *source, const gl_columns *pairs, float *out)
+GL_LOCAL void correlate_changes(gl_stage *source, const gl_columns *pairs, float *out)
 {
     float before[GL_WIDEST], change[GL_WIDEST], squares[GL_WIDEST];
     gl_read(source, 0, before);

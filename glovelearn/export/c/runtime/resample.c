@@ -19,7 +19,7 @@ int gl_resample_start(gl_stage *stage)
 }
 
 /* The source's frames on both sides of `time`. Returns the share of the way between them. */
-static inline float frames_around(gl_stage *stage, float time, const float **before, const float **after)
+GL_LOCAL float frames_around(gl_stage *stage, float time, const float **before, const float **after)
 {
     const gl_resample *own = stage->settings;
     gl_stage *source = stage->source;
@@ -34,7 +34,7 @@ static inline float frames_around(gl_stage *stage, float time, const float **bef
     return gl_max(gl_min((time - gl_time(source, low)) / (gl_time(source, high) - gl_time(source, low)), 1), 0);
 }
 
-static inline void interpolate_rotations(gl_stage *stage, float time, float *out)
+GL_LOCAL void interpolate_rotations(gl_stage *stage, float time, float *out)
 {
     const gl_resample *own = stage->settings;
     const float *before, *after;

@@ -10,7 +10,7 @@ float gl_time(const gl_stage *stage, int frame)
     return stage->times ? stage->times[frame] - stage->times[0] : (float)frame * stage->period;
 }
 
-static inline int times_rise(const gl_stage *take)
+GL_LOCAL int times_rise(const gl_stage *take)
 {
     for (int frame = 1; take->times && frame < take->frames; frame++) {
         float time = gl_time(take, frame);
@@ -19,7 +19,7 @@ static inline int times_rise(const gl_stage *take)
     return 1;
 }
 
-static inline int is_complete(gl_stage *stage)
+GL_LOCAL int is_complete(gl_stage *stage)
 {
     float values[GL_WIDEST];
     for (int frame = 0; frame < stage->frames; frame++) {
@@ -46,7 +46,7 @@ int gl_start_take(gl_stage *stages, int last, int complete)
     return 1;
 }
 
-static inline void read_applied(gl_stage *stage, int frame, float *out)
+GL_LOCAL void read_applied(gl_stage *stage, int frame, float *out)
 {
     float in[GL_WIDEST];
     /* A stage with a memory must see every frame in order, so to go back it starts again. */

@@ -34,7 +34,7 @@ void gl_rms_of(gl_stage *source, float *out)
 }
 
 /* The mean third power of the standard scores, or their fourth less 3; zero for a constant channel. */
-static inline void moment_of(gl_stage *source, int power, float *out)
+GL_LOCAL void moment_of(gl_stage *source, int power, float *out)
 {
     float mean[GL_WIDEST], spread[GL_WIDEST], in[GL_WIDEST];
     gl_mean_of(source, mean);
@@ -60,7 +60,7 @@ void gl_kurtosis_of(gl_stage *source, float *out)
     moment_of(source, 4, out);
 }
 
-static inline void extreme_of(gl_stage *source, float sign, float *out)
+GL_LOCAL void extreme_of(gl_stage *source, float sign, float *out)
 {
     float in[GL_WIDEST];
     gl_read(source, 0, out);
@@ -90,7 +90,7 @@ void gl_range_of(gl_stage *source, float *out)
 }
 
 /* The float at a place in the order of all floats. */
-static inline float float_at(uint32_t place)
+GL_LOCAL float float_at(uint32_t place)
 {
     union { uint32_t bits; float value; } number;
     number.bits = place >> 31 ? place & 0x7FFFFFFFu : ~place;
@@ -98,7 +98,7 @@ static inline float float_at(uint32_t place)
 }
 
 /* Each channel's value at `rank` in sorted order. Finding it bit by bit needs no copy of the take. */
-static inline void ranked(gl_stage *source, int rank, float *out)
+GL_LOCAL void ranked(gl_stage *source, int rank, float *out)
 {
     uint32_t place[GL_WIDEST] = {0};
     float in[GL_WIDEST];
@@ -115,7 +115,7 @@ static inline void ranked(gl_stage *source, int rank, float *out)
     for (int c = 0; c < source->width; c++) out[c] = float_at(place[c]);
 }
 
-static inline void quartile_of(gl_stage *source, int quarters, float *out)
+GL_LOCAL void quartile_of(gl_stage *source, int quarters, float *out)
 {
     float next[GL_WIDEST];
     int rank = (source->frames - 1) * quarters / 4, rest = (source->frames - 1) * quarters % 4;

@@ -20,8 +20,8 @@ int gl_statistics_start(gl_stage *stage)
 }
 
 /* The leading eigenvector of the sum of q q', in which signs cancel. `from_euler` is NULL for a quaternion. */
-static inline void mean_rotation(gl_stage *source, const int32_t *columns,
-                                 void (*from_euler)(const float *, float *), float *q)
+GL_LOCAL void mean_rotation(gl_stage *source, const int32_t *columns,
+                            void (*from_euler)(const float *, float *), float *q)
 {
     float in[GL_WIDEST], sum[16] = {1e-12f}, square[16];
     int largest = 0;
@@ -65,7 +65,7 @@ int gl_posture_start(gl_stage *stage)
     return 1;
 }
 
-static inline void zero_crossings_of(gl_stage *source, float threshold, float *out)
+GL_LOCAL void zero_crossings_of(gl_stage *source, float threshold, float *out)
 {
     float held[GL_WIDEST], in[GL_WIDEST];
     gl_read(source, 0, held);
@@ -80,7 +80,7 @@ static inline void zero_crossings_of(gl_stage *source, float threshold, float *o
     }
 }
 
-static inline void slope_changes_of(gl_stage *source, float threshold, float *out)
+GL_LOCAL void slope_changes_of(gl_stage *source, float threshold, float *out)
 {
     float before[GL_WIDEST], slope_before[GL_WIDEST] = {0}, in[GL_WIDEST];
     gl_read(source, 0, before);
@@ -118,7 +118,7 @@ int gl_emg_features_start(gl_stage *stage)
     return 1;
 }
 
-static inline void turn_pair(float *a, float *b, int stride, int count, float cosine, float sine)
+GL_LOCAL void turn_pair(float *a, float *b, int stride, int count, float cosine, float sine)
 {
     for (int i = 0; i < count * stride; i += stride) {
         float first = a[i];
@@ -128,7 +128,7 @@ static inline void turn_pair(float *a, float *b, int stride, int count, float co
 }
 
 /* Jacobi's method. It leaves the eigenvalues on the diagonal of `matrix`, and the eigenvectors in rows of `axes`. */
-static inline void diagonalize(float *matrix, float *axes, int size)
+GL_LOCAL void diagonalize(float *matrix, float *axes, int size)
 {
     for (int i = 0; i < size * size; i++) axes[i] = i / size == i % size ? 1.0f : 0.0f;
     for (int sweep = 0; sweep < JACOBI_SWEEPS; sweep++)

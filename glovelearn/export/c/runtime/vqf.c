@@ -21,7 +21,7 @@
 #define VQF_REJECTION_FACTOR 2.0f
 
 /* Filters `values` in place. */
-static inline void vqf_smooth(const gl_vqf_low_pass *filter, int32_t *frames, float *state, float *values, int count)
+GL_LOCAL void vqf_smooth(const gl_vqf_low_pass *filter, int32_t *frames, float *state, float *values, int count)
 {
     int opening = *frames < filter->opening_frames;
     *frames += opening;
@@ -33,8 +33,8 @@ static inline void vqf_smooth(const gl_vqf_low_pass *filter, int32_t *frames, fl
 }
 
 /* Smooths `reading` into `smooth`, and tells whether it lies within `limit` of that. */
-static inline int vqf_is_steady(const gl_vqf *own, int32_t *frames, float *state, const float *reading, float limit,
-                                float *smooth)
+GL_LOCAL int vqf_is_steady(const gl_vqf *own, int32_t *frames, float *state, const float *reading, float limit,
+                           float *smooth)
 {
     float deviation[3];
     gl_copy(reading, 3, smooth);
@@ -43,7 +43,7 @@ static inline int vqf_is_steady(const gl_vqf *own, int32_t *frames, float *state
     return gl_length(deviation) < limit;
 }
 
-static inline void vqf_follow_gyro(const gl_vqf *own, gl_vqf_state *state, const float *gyr)
+GL_LOCAL void vqf_follow_gyro(const gl_vqf *own, gl_vqf_state *state, const float *gyr)
 {
     float rate[3], turn[4];
     int steady = vqf_is_steady(own, &state->gyr_frames, state->gyr_state, gyr, own->rest_rate, state->smooth_gyr);
@@ -57,13 +57,13 @@ static inline void vqf_follow_gyro(const gl_vqf *own, gl_vqf_state *state, const
 }
 
 /* The noise of a measurement at which the Kalman filter's variance settles at `variance`. */
-static inline float vqf_noise_for(const gl_vqf *own, float variance)
+GL_LOCAL float vqf_noise_for(const gl_vqf *own, float variance)
 {
     return variance * variance / (VQF_VARIANCE_PER_SECOND * own->period) + variance;
 }
 
 /* At rest the bias is the gyro's reading. In motion it is what the correction of the tilt, `up`, has to undo. */
-static inline void vqf_learn_bias(const gl_vqf *own, gl_vqf_state *state, const float *up)
+GL_LOCAL void vqf_learn_bias(const gl_vqf *own, gl_vqf_state *state, const float *up)
 {
     float q[4], smooth[11], change[3] = {0};
     int at_rest = state->rest_seconds >= VQF_REST_SECONDS;
@@ -86,7 +86,7 @@ static inline void vqf_learn_bias(const gl_vqf *own, gl_vqf_state *state, const 
     for (int i = 0; i < 3; i++) state->bias[i] = gl_clip(state->bias[i] + change[i], VQF_LARGEST_BIAS);
 }
 
-static inline void vqf_correct_tilt(const gl_vqf *own, gl_vqf_state *state, const float *acc)
+GL_LOCAL void vqf_correct_tilt(const gl_vqf *own, gl_vqf_state *state, const float *acc)
 {
     float up[3], correction[4] = {0, 1, 0, 0};
     int steady = vqf_is_steady(own, &state->acc_frames, state->acc_state, acc, VQF_REST_ACC, up);
@@ -107,13 +107,13 @@ static inline void vqf_correct_tilt(const gl_vqf *own, gl_vqf_state *state, cons
     vqf_learn_bias(own, state, up);
 }
 
-static inline int vqf_fields_agree(const float *field, const float *known)
+GL_LOCAL int vqf_fields_agree(const float *field, const float *known)
 {
     return fabsf(field[0] - known[0]) < VQF_STRENGTH_TOLERANCE * known[0]
         && fabsf(field[1] - known[1]) < VQF_DIP_TOLERANCE;
 }
 
-static inline void vqf_watch_field(const gl_vqf *own, gl_vqf_state *state, const float *mag)
+GL_LOCAL void vqf_watch_field(const gl_vqf *own, gl_vqf_state *state, const float *mag)
 {
     float field[2] = {gl_length(mag), -asinf(gl_clip(mag[2] / gl_length(mag), 1))};
     vqf_smooth(&own->field, &state->field_frames, state->field_state, field, 2);
@@ -140,7 +140,7 @@ static inline void vqf_watch_field(const gl_vqf *own, gl_vqf_state *state, const
 }
 
 /* `q` is the orientation without a heading. */
-static inline void vqf_correct_heading(const gl_vqf *own, gl_vqf_state *state, const float *q, const float *mag)
+GL_LOCAL void vqf_correct_heading(const gl_vqf *own, gl_vqf_state *state, const float *q, const float *mag)
 {
     float field[3], gain = own->heading_gain;
     gl_rotate(q, mag, field);

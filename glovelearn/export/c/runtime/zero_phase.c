@@ -4,13 +4,13 @@
 #define MOST_PADDING 2000
 
 /* The value beyond an `end` that mirrors the value `inside`: turned about the end if `odd`, else as it is. */
-static inline float mirrored(float end, float inside, int odd)
+GL_LOCAL float mirrored(float end, float inside, int odd)
 {
     return odd ? 2 * end - inside : inside;
 }
 
 /* Filters in place. The take is extended at both ends, so that the filter has settled. */
-static inline void both_ways(const gl_cascade *cascade, float *values, int frames, int odd, float *tail)
+GL_LOCAL void both_ways(const gl_cascade *cascade, float *values, int frames, int odd, float *tail)
 {
     const int last = frames - 1, padding = last < MOST_PADDING ? last : MOST_PADDING;
     float state[2 * MOST_SECTIONS];

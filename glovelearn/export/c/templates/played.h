@@ -2,6 +2,9 @@
 #include "{{ header }}"
 
 #define PLAYED_CHANNELS {{ NAME }}_CHANNELS
+{% if predicts %}
+#define PLAYED_TAKES
+{% endif %}
 {% if stream %}
 #define PLAYED_STREAM
 {% endif %}
