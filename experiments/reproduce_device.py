@@ -1,4 +1,4 @@
-"""The stream on emulated boards: does it give Python's events, what does a budget cost, and how much work is it?
+"""The stream on emulated boards: are its events Python's, what does a budget cost, and how fast is it?
 
 Name some of the data sets to run only those. Needs arm-none-eabi-gcc and qemu-system-arm.
 """
@@ -32,7 +32,7 @@ HEADER += ["On the board", "Worst frame", "A second"]
 
 
 def on_board(full, streams, max_kb, max_ram_kb, board):
-    """One fold's model on its test streams: the events, the counts of same and of all events, and the costs."""
+    """One fold's model on its test streams: the events, how many of them are Python's, and the costs."""
     small = with_decoder(full, stream_fitted_into(full, full.decoder_, max_kb, max_ram_kb)[0])
     program, recordings = c_program(small, predicts=False), full.arranged(streams.samples)
     played, size = play(program, streams=recordings, board=board), size_of(program, stream=True)
@@ -50,7 +50,7 @@ def score(full, streams, events):
 
 
 def rows(name):
-    """Each fold is trained and shrunk without its wearers. Scores are the folds' mean, and costs their worst."""
+    """Each fold is trained and shrunk without its wearers. Scores are means over folds; costs, the worst."""
     config = load_config(ROOT / "configs" / f"{name}.yaml") if name == SIMULATED else real_config(name)
     experiment = set_up_streams(config)
     folds = [

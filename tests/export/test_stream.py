@@ -115,7 +115,7 @@ def test_an_event_comes_at_the_frame_that_python_reports(model, gcc):
     (events,) = assert_pythons_events(model, [stream], 12).events
     assert [event.frame for event in events][1:-1] == reported[
         1:-1
-    ]  # Python first waits a second for the rate
+    ]  # Python waits a second for the rate
 
 
 @slow

@@ -118,8 +118,8 @@ def _test(part: dict[str, Any]) -> str:
 
 def _stream_shrunk(part: dict[str, Any]) -> str:
     return (
-        f"Shrunk: {part['units']:,} of {part['units_before']:,} hidden units, a byte a weight. It agrees with the"
-        f" full network on {part['same_gesture']:.1%} of the stored training moments."
+        f"Shrunk: {part['units']:,} of {part['units_before']:,} hidden units, a byte a weight."
+        f" It agrees with the full network on {part['same_gesture']:.1%} of the stored training moments."
     )
 
 

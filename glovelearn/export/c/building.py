@@ -89,7 +89,7 @@ def _take_part(job: Job) -> _TakePart:
     size = size_of(c_program(recogniser))
     if job.max_ram_kb and size.ram_bytes > job.max_ram_kb * KB:
         raise GloveError(
-            f"{job.max_ram_kb:g} KB is too little: labelling a take needs {size.ram_bytes / KB:.1f} KB of RAM.",
+            f"this is too little: labelling a take needs {size.ram_bytes / KB:.1f} KB of RAM.",
             "--max-ram-kb",
             "Raise it, or train with fewer channels (data.channels) or frames (`resample`).",
         )

@@ -51,7 +51,7 @@ def define_stages(
         items.append({"source": f"{name} + {at - 1}", "width": stage.width, "settings": pointer, **functions})
         items[-1]["seconds"] = period
     definitions.heading("The stages, in order")
-    definitions.define("const gl_stage" if period else "gl_stage", name, items)
+    definitions.define("gl_stage", name, items)
 
 
 def readers(stages: list[Stage]) -> Counter[str]:

@@ -15,6 +15,7 @@ UPDATE, START, HOLD = range(3)
 LONGEST_BRIDGE = (0.1, 0.25, 0.5)
 # Seconds between timestamps past which the motion in between is unknown.
 LONGEST_STEP = 0.25
+LARGEST_READING = 1e9  # no sensor reads this much, so it is a transmission error
 
 
 class Frames(NamedTuple):
@@ -104,7 +105,7 @@ def _bridge(
                     readings[frame, sensor, at + 2],
                 )
                 size = new[0] * new[0] + new[1] * new[1] + new[2] * new[2]
-                present = math.isfinite(size) and (size > 0 or (kind == GYR and not silent))
+                present = size < LARGEST_READING**2 and (size > 0 or (kind == GYR and not silent))
                 in_time = ages[sensor, kind] + step <= max(LONGEST_BRIDGE[kind], 1.5 * period)
                 # A slower magnetometer repeats its last sample, which lags as the sensor turns.
                 stale = skip_repeats and kind == MAG and in_time and new == vector_at(last, sensor, MAG)
