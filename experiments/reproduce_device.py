@@ -27,6 +27,7 @@ ROWS = {
     "uci_emg": [(64, 16, M4F)],
     SIMULATED: [(64, 16, M4F)],
 }
+STRIDES = {"penslr": 5}  # every fifth of its 3,000 recordings is played, as emulation is slow
 HEADER = ["Streams", "Budget, KB", "Emulated", "Flash, KB", "RAM, KB", "Events as in Python", "Full model"]
 HEADER += ["On the board", "Worst frame", "A second"]
 
@@ -54,7 +55,8 @@ def rows(name):
     config = load_config(ROOT / "configs" / f"{name}.yaml") if name == SIMULATED else real_config(name)
     experiment = set_up_streams(config)
     folds = [
-        (experiment.fit(fold.train), experiment.dataset.subset(fold.test)) for fold in experiment.split.folds
+        (experiment.fit(fold.train), experiment.dataset.subset(fold.test[:: STRIDES.get(name, 1)]))
+        for fold in experiment.split.folds
     ]
     before = [score(full, test, [live_events(full, own) for own in test.samples]) for full, test in folds]
     for max_kb, max_ram_kb, board in ROWS[name]:
@@ -79,4 +81,4 @@ def rows(name):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", GloveWarning)
-    print_table(HEADER, [row for name in sys.argv[1:] or ROWS for row in rows(name)])
+    print_table(HEADER, (row for name in sys.argv[1:] or ROWS for row in rows(name)))

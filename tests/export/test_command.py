@@ -119,7 +119,7 @@ def test_the_source_needs_only_libm_and_holds_only_what_it_uses(gcc, model_file,
         ["gcc", *STRICT, "-Os", "-fno-stack-protector", "-c", "out/glove.c"], cwd=tmp_path, check=True
     )
     needed = subprocess.run(["nm", "-u", "glove.o"], cwd=tmp_path, capture_output=True, text=True, check=True)
-    libm = {"expf", "sqrtf", "sinf", "cosf", "sincosf"}
+    libm = {"expf", "logf", "sqrtf", "sinf", "cosf", "sincosf"}
     assert {"expf"} <= set(needed.stdout.split()[1::2]) <= libm
     held = subprocess.run(["nm", "glove.o"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert "gl_resample_read" in held

@@ -113,9 +113,7 @@ def test_an_event_comes_at_the_frame_that_python_reports(model, gcc):
     stream, live = stream_of("raw", 12), StreamingRecogniser(model)
     reported = [round(event.reported * 50) for event in live.push(stream) + live.flush()]
     (events,) = assert_pythons_events(model, [stream], 12).events
-    assert [event.frame for event in events][1:-1] == reported[
-        1:-1
-    ]  # Python waits a second for the rate
+    assert [event.frame for event in events][1:-1] == reported[1:-1]  # Python waits a second for the rate
 
 
 @slow
@@ -124,7 +122,8 @@ def test_postures_are_reported_while_they_are_held(sanitizers):
     poses = np.random.default_rng(1).normal(size=(3, len(RAW_GLOVE)))
     takes = [recording("raw", poses[label] + random.normal(0, 0.02, (60, 7))) for label in labels]
     recogniser = Recogniser([build_step("posture", 0)], build_model({"name": "lda"}, 0), kind="static")
-    held = np.repeat(poses[[0, 1, 2, 1, 0]], [90, 500, 90, 400_000, 90], axis=0)  # past a token's largest age
+    # One hold lasts longer than a token can count its age.
+    held = np.repeat(poses[[0, 1, 2, 1, 0]], [90, 500, 90, 400_000, 90], axis=0)
     stream = recording("raw", held + random.normal(0, 0.02, held.shape))
     (events,) = assert_pythons_events(
         recogniser.fit(takes, labels), [stream], 5, flags=["-O2", *sanitizers]
@@ -158,7 +157,8 @@ def test_the_firmwares_own_calls(model, gcc, tmp_path):
         static void show(signs_event e) {{ printf("%s %u %u,", signs_labels[e.label], e.start, e.end); }}
         int main(void) {{
             signs_event event;
-            if (!fread(frames, sizeof frames, 1, fopen("frames", "rb")) || signs_stream_flush(&event)) return 1;
+            if (!fread(frames, sizeof frames, 1, fopen("frames", "rb"))) return 1;
+            if (signs_stream_flush(&event)) return 2;
             for (int round = 0; round < 3; round++, puts("")) {{
                 if (round == 2) signs_stream_reset();
                 for (int at = 0; at < {len(stream)}; at++) {{

@@ -26,6 +26,7 @@ TAKE_HOLD_SECONDS = 1.5  # a posture that was recorded in longer takes is still 
 LOOK_AHEAD_SHARE = 0.5  # of the delay; the search gets the rest
 MOST_LOOK_AHEAD = 16  # ticks
 CHANGE_FLOOR = 0.2  # of a feature's mean change
+LEAST_CHANGE_FLOOR = 2e-4  # in standard deviations: far above the rounding of a constant feature on a chip
 LEAST_CONFIDENCE = 0.3  # an event below this gets no label
 
 # The search's costs, as log probabilities, for gestures of `context.TICKS_PER_GESTURE` ticks.
@@ -106,7 +107,7 @@ class Decoder(BaseEstimator):
         self.frames_per_tick_ = max(1, round(tick_frames))
         self.vocabulary_ = self.planned_vocabulary(passages, is_hold)._asdict()
         look_ahead = min(round(LOOK_AHEAD_SHARE * settings.delay / self.tick_seconds), MOST_LOOK_AHEAD)
-        floor = CHANGE_FLOOR * examples.mean_change(passages) + 1e-6
+        floor = np.maximum(CHANGE_FLOOR * examples.mean_change(passages) + 1e-6, LEAST_CHANGE_FLOOR)
         self.context_ = context.plan_context(
             usual_frames / self.frames_per_tick_, look_ahead, floor
         )._asdict()
