@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from glovelearn import GloveWarning, load_config
+from glovelearn import GloveWarning, load_config, load_model
 from glovelearn.readers.writing import write_recording
 from glovelearn.simulator.datasets import SimulationOptions
 from glovelearn.simulator.streams import gesture_stream
@@ -65,6 +65,81 @@ def test_train_reports_events_and_its_model_finds_them(cli, study, find):
     assert np.mean(right) > 0.8
     live = cli("live", "run/model.glove", "--source", "replay:new.csv").stdout.splitlines()
     assert [json.loads(line) | {"source": ""} for line in live] == [item | {"source": ""} for item in found]
+
+
+@pytest.fixture
+def sentences(tmp_path):
+    """Three wearers' files named by their words, and a few labelled streams among them."""
+    for subject in range(3):
+        stream = gesture_stream(OPTIONS.model_copy(update={"repetitions": 6}), subject=subject).recording
+        gestures = labelled_intervals(stream)
+        for first in range(0, len(gestures), 2):
+            words = gestures[first : first + 2]
+            frames = (stream.times > words[0].start - 0.3) & (stream.times < words[-1].end + 0.3)
+            name = f"said/s{subject}/{first}/{'-'.join(word.label for word in words)}.csv"
+            write_recording(replace(stream.cut(frames), labels=None), tmp_path / name)
+    write_recording(gesture_stream(OPTIONS, subject=3).recording, tmp_path / "said/s3/0/stream.csv")
+    (tmp_path / "sentences.yaml").write_text(
+        'data: {path: said, pattern: "{subject}/*/{label}.csv", channels: ["*acc*", "*gyr*"]}\n'
+        'continuous: {label_separator: "-"}\n'
+        "evaluation: {split: holdout, test_subjects: [s0]}\n"
+        "model: lda\n"
+        "tracking: {enabled: false}\n"
+    )
+    return tmp_path / "sentences.yaml"
+
+
+def test_sentences_mixed_with_a_stream_give_word_accuracy_and_a_model_of_words(cli, sentences):
+    metrics = json.loads(cli("train", sentences, "--out", "run", "--json").stdout)
+    assert metrics["words"]["n_words"] == 24 and metrics["word_accuracy"] > 0.85
+    assert "learned by the model" in Path("run/report.html").read_text()
+    assert set(load_model("run/model.glove").classes_) - {"(none)"} == {"up", "down", "left", "right"}
+    recalls = [point["recall"] for point in metrics["sensitivity_curve"]]
+    assert recalls[0] <= recalls[3] == pytest.approx(metrics["events"]["recall"], abs=0.05)
+
+
+def test_thresholds_cannot_learn_from_sentences(cli, sentences):
+    result = cli("evaluate", sentences, "--set", "continuous.find=thresholds")
+    assert result.exit_code == 2 and "only the decoder" in result.stderr
+
+
+def test_a_new_wearers_first_gestures_adapt_and_are_not_scored(study):
+    overrides = [
+        "new_wearer={adapt: true, normalize: true}",
+        "evaluation={split: holdout, test_subjects: [s0]}",
+    ]
+    evaluation = cross_validate_streams(load_config(study, overrides))
+    labels = [item.label for item in gestures_in(evaluation.experiment.dataset.samples[0])]
+    given = max(map(labels.index, labels)) + 1
+    assert evaluation.metrics["n_samples"] == len(labels) - given and evaluation.metrics["event_f1"] > 0.8
+
+
+@pytest.mark.slow
+def test_streams_are_swept_compared_and_adapted(cli, study):
+    quick = ["--set", "decoder.effort=0.5", "--json"]
+    search = "search={decoder.sensitivity: [0.0, 0.5]}"
+    swept = json.loads(cli("sweep", study, "--set", search, "--trials", 2, "--out", "swept", *quick).stdout)
+    assert swept["event_f1"] > 0.8 and swept["sweep"]["complete"] == 2
+    assert load_config("swept/best.yaml").decoder.sensitivity == swept["sweep"]["best"]["decoder.sensitivity"]
+
+    other = study.with_name("thresholds.yaml")
+    other.write_text(study.read_text().replace("continuous:", "continuous: {find: thresholds}"))
+    cli("evaluate", study, other, "--ablation", "--learning-curve", "--out", "both", *quick)
+    results = json.loads(Path("both/comparison.json").read_text())
+    assert results["measure"] == "Event F1" and results["paired_over"] == "subjects"
+    assert [model["found_by"] for model in results["models"]] == [["decoder"], ["thresholds"]]
+
+    assert cli("adapt", "swept/model.glove", "labelled/s0", "--out", "mine.glove").exit_code == 0
+    base, mine = load_model("swept/model.glove"), load_model("mine.glove")
+    assert mine.classes_.tolist() == base.classes_.tolist()
+    assert not np.array_equal(mine.decoder_.network_.output_bias_, base.decoder_.network_.output_bias_)
+
+
+def test_training_on_takes_says_how_the_model_does_in_a_constructed_stream(cli, small_study):
+    result = cli("train", small_study, "--out", "run")
+    stream = json.loads(Path("run/metrics.json").read_text())["constructed_stream"]
+    assert stream["n_gestures"] == 12 and stream["f1"] > 0.9
+    assert "constructed" in result.stdout and "constructed stream" in Path("run/report.html").read_text()
 
 
 def test_annotation_files_equal_a_label_column(study):
