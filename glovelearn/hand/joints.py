@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glovelearn.core.compiling import compiled
 from glovelearn.core.recording import Channel
 from glovelearn.core.units import XYZ
 
@@ -67,42 +66,22 @@ def palm_relative(values: np.ndarray, joints: Joints) -> np.ndarray:
         them; each shown joint in the palm's axes (3 each); and the distance of each pair of fingertips.
         The last two groups are in units of the distance from the palm to the knuckles.
     """
-    return _palm_relative(np.ascontiguousarray(values, dtype=float), *joints)
+    points = np.where(joints.columns >= 0, values[:, joints.columns], 0.0)
+    origin = points[:, joints.origin]
+    points = points - origin[:, None]
+    axes, size = np.tile(np.eye(3), (len(points), 1, 1)), np.ones((len(points), 1))
+    if len(joints.knuckles):
+        to_index, to_little = points[:, joints.knuckles[0]], points[:, joints.knuckles[1]]
+        size = np.hypot(_length(to_index), _length(to_little)) / np.sqrt(2)
+        forward, normal = to_index + to_little, np.cross(to_index, to_little)
+        forward, normal = forward / _length(forward), normal / _length(normal)
+        axes = np.stack([forward, normal, np.cross(forward, normal)], axis=1)
+    relative = (points[:, joints.shown, None] * axes[:, None]).sum(axis=-1)
+    distances = _length(points[:, joints.tip_pairs[:, 0]] - points[:, joints.tip_pairs[:, 1]])[..., 0]
+    shape = np.concatenate([relative.reshape(len(points), -1), distances], axis=1) / size
+    return np.concatenate([origin, axes[:, 0], axes[:, 1], shape], axis=1)
 
 
-@compiled()
-def _unit(vector: np.ndarray) -> np.ndarray:
-    return vector / (np.sqrt((vector * vector).sum()) + 1e-12)
-
-
-@compiled()
-def _palm_relative(
-    values: np.ndarray,
-    columns: np.ndarray,
-    origin: int,
-    knuckles: np.ndarray,
-    shown: np.ndarray,
-    tip_pairs: np.ndarray,
-) -> np.ndarray:
-    features = np.empty((len(values), 9 + 3 * len(shown) + len(tip_pairs)))
-    points, axes = np.zeros(columns.shape), np.eye(3)
-    for frame in range(len(values)):
-        for joint, axis in np.ndindex(*columns.shape):
-            if columns[joint, axis] >= 0:
-                points[joint, axis] = values[frame, columns[joint, axis]]
-        size = 1.0
-        if len(knuckles):
-            to_index, to_little = points[knuckles[0]] - points[origin], points[knuckles[1]] - points[origin]
-            size = np.sqrt((to_index**2 + to_little**2).sum() / 2) + 1e-12
-            axes[0] = _unit(to_index + to_little)
-            axes[1] = _unit(np.cross(to_index, to_little))
-            axes[2] = np.cross(axes[0], axes[1])
-        row = features[frame]
-        row[:3], row[3:6], row[6:9] = points[origin], axes[0], axes[1]
-        for at, joint in enumerate(shown):
-            for axis in range(3):
-                row[9 + 3 * at + axis] = ((points[joint] - points[origin]) * axes[axis]).sum() / size
-        for at in range(len(tip_pairs)):
-            between = points[tip_pairs[at, 0]] - points[tip_pairs[at, 1]]
-            row[9 + 3 * len(shown) + at] = np.sqrt((between * between).sum()) / size
-    return features
+def _length(vectors: np.ndarray) -> np.ndarray:
+    """Never zero, since a tracker that has lost the hand may send all its joints at one point."""
+    return np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True)) + 1e-12

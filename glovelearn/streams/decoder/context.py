@@ -37,49 +37,28 @@ def plan_context(gesture_ticks: float, look_ahead: int, change_floor: np.ndarray
 
 
 @compiled()
-def pool(
-    features: np.ndarray, frames_per_tick: float, change_gain: float, sums: np.ndarray, clock: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def pool(features: np.ndarray, frames_per_tick: int, before: np.ndarray) -> np.ndarray:
     """Pool `(frames, features)` into ticks of shape `(2, features)`: the mean, and the mean absolute change.
 
-    `sums` is `(3, features)`: the open tick's two sums, and the last frame (NaN at the start). `clock` holds
-    the open tick's number of frames, and its age in frames. Returns the ticks and each one's last frame.
+    `before` is the frame before the first. Frames that do not fill a tick are left out.
     """
-    width = features.shape[1]
-    most = int((len(features) + clock[1]) / frames_per_tick) + 1
-    ticks, last_frames, count = np.empty((most, 2, width), np.float32), np.empty(most, np.int64), 0
-    for frame in range(len(features)):
-        for column in range(width):
-            value = features[frame, column]
-            sums[0, column] += value
-            if not np.isnan(sums[2, column]):
-                sums[1, column] += abs(value - sums[2, column]) * change_gain
-            sums[2, column] = value
-        clock[0] += 1
-        clock[1] += 1
-        if clock[1] >= frames_per_tick:
-            while clock[1] >= frames_per_tick:  # a stream that is slower than the ticks repeats them
-                for column in range(width):
-                    ticks[count, 0, column] = sums[0, column] / clock[0]
-                    ticks[count, 1, column] = sums[1, column] / clock[0]
-                last_frames[count] = frame
-                count += 1
-                clock[1] -= frames_per_tick
-            sums[:2] = 0
-            clock[0] = 0
-    return ticks[:count], last_frames[:count]
+    ticks = np.empty((len(features) // frames_per_tick, 2, features.shape[1]), np.float32)
+    for tick in range(len(ticks)):
+        for column in range(features.shape[1]):
+            level, change = 0.0, 0.0
+            for frame in range(tick * frames_per_tick, (tick + 1) * frames_per_tick):
+                previous = features[frame - 1, column] if frame else before[column]
+                level += features[frame, column]
+                change += abs(features[frame, column] - previous)
+            ticks[tick, 0, column], ticks[tick, 1, column] = level / frames_per_tick, change / frames_per_tick
+    return ticks
 
 
-def new_sums(width: int) -> np.ndarray:
-    sums = np.zeros((3, width))
-    sums[2] = np.nan
-    return sums
-
-
-def ticks_of(features: np.ndarray, frames_per_tick: float) -> tuple[np.ndarray, np.ndarray]:
-    """`pool` for a whole recording, which gives at least one tick."""
-    per_tick = float(min(frames_per_tick, len(features)))
-    return pool(features, per_tick, 1.0, new_sums(features.shape[1]), np.zeros(2))
+def ticks_of(features: np.ndarray, frames_per_tick: int) -> tuple[np.ndarray, np.ndarray]:
+    """The ticks of a whole recording, which are at least one, and the last frame of each."""
+    size = int(min(frames_per_tick, len(features)))
+    ticks = pool(features, size, features[0])
+    return ticks, np.arange(1, len(ticks) + 1) * size - 1
 
 
 @compiled()

@@ -30,7 +30,7 @@ LEAST_CHANGE_FLOOR = 2e-4  # in standard deviations: far above the rounding of a
 LEAST_CONFIDENCE = 0.3  # an event below this gets no label
 
 # The search's costs, as log probabilities, for gestures of `context.TICKS_PER_GESTURE` ticks.
-START_COST = 6.0
+START_COST = 5.0
 MARGIN = 2.0
 # A gesture shares its probability among its states, and the background does not, so the background is
 # handicapped. Made-up background gets the larger handicap, as it is taught more often than it happens.

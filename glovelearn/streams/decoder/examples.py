@@ -12,9 +12,11 @@ from glovelearn.streams.decoder.context import ticks_of
 from glovelearn.streams.decoder.vocabulary import Vocabulary
 
 _ACTIVE_SHARE = 0.15  # of a take's peak movement; what lies before and after is not part of its gesture
+_QUIET_QUANTILE = 0.15  # of a take's movement, which is taken for the level of its noise
 _ACTIVITY_STEPS = 24  # a take's movement is measured in this many steps
 _HOLD_SPREAD = 0.2  # in standard deviations; a gesture whose middle varies less is a held posture
 _NOISY_WEIGHT = 0.25
+_CHANGE_OF_WHITE_NOISE = 1.13  # from frame to frame, at unit spread
 _PASSAGE_TICKS = 300
 _MOST_MEASURED = 40  # examples of a gesture
 _MOST_MEASURED_PASSAGES = 200
@@ -88,10 +90,11 @@ def _even_spans(start: int, stop: int, gestures: Sequence[int]) -> list[tuple[in
 def find_holds(passages: Sequence[Passage], n_gestures: int, noisy: np.ndarray) -> np.ndarray:
     """`(gestures,)`: whether the features stay nearly still through the middle of each gesture.
 
-    The `noisy` features, which are EMG envelopes, flicker even in a steady hold and count for less.
+    A feature that is mostly sensor noise counts for little. So do the `noisy` ones, which are EMG envelopes
+    and flicker even in a steady hold.
     """
-    weights = np.ones(passages[0].features.shape[1])
-    weights[noisy] = _NOISY_WEIGHT
+    weights = np.maximum(1 - (mean_change(passages) / _CHANGE_OF_WHITE_NOISE) ** 2, 0)
+    weights[noisy] *= _NOISY_WEIGHT
     spreads: list[list[float]] = [[] for _ in range(n_gestures)]
     for passage in passages:
         for start, stop, gesture in passage.spans.tolist():
@@ -113,8 +116,12 @@ def trim(passage: Passage, is_hold: np.ndarray) -> None:
     if len(levels) < 3:
         return
     movement = np.linalg.norm(np.diff(levels, axis=0), axis=1)
-    quiet = np.sort(movement)[len(movement) // 20]
-    active = np.flatnonzero(movement - quiet >= _ACTIVE_SHARE * (movement.max() - quiet))
+    quiet = np.sort(movement)[int(_QUIET_QUANTILE * len(movement))]
+    is_active = movement - quiet >= _ACTIVE_SHARE * (movement.max() - quiet)
+    # One active step by itself is noise, unless the whole gesture is that short.
+    has_neighbour = np.append(is_active[1:], False) | np.append(False, is_active[:-1])
+    lasting = is_active & has_neighbour
+    active = np.flatnonzero(lasting if lasting.any() else is_active)
     start, stop = active[0] * step + step // 2, min((active[-1] + 2) * step, len(passage.features))
     passage.spans = np.array(_even_spans(start, stop, gestures.tolist()))
 

@@ -24,7 +24,7 @@ DESPIKE_FROM_HZ = 60.0  # below this, a median of three frames would erase movem
 # gesture, but a usual offset is gone within ten seconds.
 FOLLOW_RATE = 0.03
 _LEAST_DIRECTION_SPREAD = 0.15  # a finger that never moved in training must not have its noise magnified
-_ENVELOPE_FLOOR = 0.1  # of the mean envelope; keeps the logarithm of a silent electrode finite
+_ENVELOPE_FLOOR = 0.5  # of the mean envelope; keeps the logarithm of a silent electrode finite
 _MOST_FITTED_FRAMES = 60_000
 _VECTORS = ("acc", "linear_acc", "gyr", "mag")
 
@@ -77,13 +77,7 @@ class FrameFeatures(BaseEstimator):
 
     def transform(self, recording: Recording) -> np.ndarray:
         """`(frames, n_features)` of a whole recording, at the training rate."""
-        rate = self.rate_to_use(recording.rate_hz)
-        features = self.stream(rate).push(recording.values).astype(np.float32)
-        if rate == self.rate_hz_ or len(features) < 2:
-            return features
-        places = np.arange(0, len(features) - 1, rate / self.rate_hz_)
-        before, part = places.astype(int), (places % 1).astype(np.float32)[:, None]
-        return features[before] * (1 - part) + features[before + 1] * part
+        return self.stream(self.rate_to_use(recording.rate_hz)).push(recording.values).astype(np.float32)
 
     def rate_to_use(self, measured_hz: float | None) -> float:
         """A rate near that of training counts as the same, since the network learns to allow for pace."""
@@ -164,14 +158,33 @@ class FeatureStream:
         self._last_position: np.ndarray | None = None
         self._recent: np.ndarray | None = None
         self._resting: np.ndarray | None = None
+        self._last_features: np.ndarray | None = None
+        self._n_frames = self._n_made = 0
 
     def push(self, values: np.ndarray) -> np.ndarray:
-        """From `(frames, channels)` to `(frames, n_features)`."""
+        """From `(frames, channels)` to `(frames at the training rate, n_features)`."""
         fitted, features = self._fitted, self.unscaled(values)
         if self._resting is None:
             self._resting = np.zeros(features.shape[1])
         kernels.standardize(features, fitted.centre_, fitted.gain_, fitted.follow_step_, self._resting)
-        return features if fitted.components_ is None else kernels.project(features, fitted.components_)
+        if fitted.components_ is not None:
+            features = kernels.project(features, fitted.components_)
+        return features if self._speed_up == 1 else self._at_training_rate(features)
+
+    def _at_training_rate(self, features: np.ndarray) -> np.ndarray:
+        """By linear interpolation. Frame k of the result lies at frame `k * speed_up` of the stream."""
+        known = np.concatenate(
+            [features[:1] if self._last_features is None else self._last_features, features]
+        )
+        first_known = self._n_frames - 1
+        self._n_frames, self._last_features = self._n_frames + len(features), features[-1:]
+        numbers = np.arange(self._n_made, int(self._n_frames / self._speed_up) + 2)
+        places = numbers * self._speed_up
+        places = places[places <= self._n_frames - 1]
+        self._n_made += len(places)
+        after = np.ceil(places)
+        rows, earlier_share = (after - first_known).astype(int), (after - places)[:, None]
+        return known[rows] * (1 - earlier_share) + known[rows - 1] * earlier_share
 
     def unscaled(self, values: np.ndarray) -> np.ndarray:
         fitted = self._fitted

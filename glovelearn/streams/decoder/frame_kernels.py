@@ -54,7 +54,8 @@ def orientation_features(quaternions: np.ndarray, previous: np.ndarray) -> np.nd
             turn = _column_product(previous, i, reference, j) - _column_product(previous, j, reference, i)
             features[frame, axis] = reference[2, axis]
             features[frame, 3 + axis] = turn / 2
-        previous[:] = reference
+        for at in range(9):
+            previous[at // 3, at % 3] = reference[at // 3, at % 3]
         for sensor in range(1, quaternions.shape[1]):
             _rotation_matrix(quaternions[frame, sensor], other)
             for at in range(6):
@@ -86,7 +87,7 @@ def despike(features: np.ndarray, recent: np.ndarray) -> None:
         for column in range(features.shape[1]):
             value = features[frame, column]
             if np.isnan(recent[0, column]):
-                recent[:, column] = value
+                recent[0, column] = recent[1, column] = value
             older, newer = recent[0, column], recent[1, column]
             features[frame, column] = max(min(older, newer), min(max(older, newer), value))
             recent[0, column], recent[1, column] = newer, value

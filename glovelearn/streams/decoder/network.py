@@ -30,7 +30,7 @@ class Network(BaseEstimator):
     output_weights_, output_bias_ : (hidden, outputs) and (outputs,)
     """
 
-    def __init__(self, hidden: int = 128) -> None:
+    def __init__(self, hidden: int = 192) -> None:
         self.hidden = hidden
 
     def start(self, inputs: np.ndarray, n_outputs: int, random: np.random.Generator) -> Self:

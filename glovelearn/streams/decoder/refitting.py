@@ -12,10 +12,11 @@ from glovelearn.streams.decoder.examples import Example, gesture_names
 from glovelearn.streams.decoder.network import BATCH, Optimiser
 from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 
-ADAPTING_STEPS, ADAPTING_RATE = 150, 2e-3
+ADAPTING_STEPS, ADAPTING_RATE = 300, 3e-3
 # The wearer's share of the rows grows with the share of the gestures that they showed. From one gesture
 # alone, the network must not learn that whatever this wearer does is that gesture.
 LEAST_WEARER_SHARE, MOST_WEARER_SHARE = 0.15, 0.6
+NEW_GESTURE_SHARE = 0.4  # a new gesture has to be learned from nothing
 SHRINKING_STEPS, SHRINKING_ROWS, SHRINKING_NOISE = 1000, 30_000, 0.25
 
 
@@ -46,7 +47,8 @@ def adapted(decoder: Decoder, given: Sequence[Example]) -> Decoder:
     lessons = new.lessons(passages, random)
     lessons.realign(new.network_)
     share = np.clip(len(shown) / len(names), LEAST_WEARER_SHARE, MOST_WEARER_SHARE)
-    count = ADAPTING_STEPS * BATCH // 3
+    share = max(share, NEW_GESTURE_SHARE if len(added.is_hold) else 0)
+    count = ADAPTING_STEPS * BATCH // 5
     inputs, targets = lessons.rows(round(share * count))
     old_scaled, old_targets = rehearsal.unpacked(decoder.rehearsal_)
     old_rows = np.arange(round((1 - share) * count)) % len(old_targets)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glovelearn.streams.decoder.context import block_inputs, new_sums, pool
+from glovelearn.streams.decoder.context import block_inputs, pool
 from glovelearn.streams.decoder.decoder import Decoder
 from glovelearn.streams.decoder.search import Costs, Found, Search
 from glovelearn.streams.decoder.vocabulary import STATES
@@ -22,7 +22,7 @@ class Spot(NamedTuple):
 
 
 class DecoderStream:
-    """`rate_hz` is that of the frames, if it differs from training. A tick then keeps its duration."""
+    """`rate_hz` is that of the frames, if it differs from training."""
 
     def __init__(self, decoder: Decoder, costs: Costs, rate_hz: float | None = None) -> None:
         features = decoder.features_
@@ -31,8 +31,8 @@ class DecoderStream:
         self._decoder, self._context = decoder, decoder.context
         self._features = features.stream(rate)
         self._speed_up = rate / features.rate_hz_
-        self._frames_per_tick = decoder.frames_per_tick_ * self._speed_up
-        self._sums, self._clock = new_sums(features.n_features), np.zeros(2)
+        self._frames_per_tick = decoder.frames_per_tick_
+        self._open = np.empty((0, features.n_features))  # the last pooled frame, and those of the open tick
         self._recent = np.empty((0, 2, features.n_features), np.float32)
         self._n_frames = self._n_ticks = self._n_scored = 0
         self._latest_scores = np.full(decoder.vocabulary.n_outputs, -np.inf)
@@ -40,7 +40,7 @@ class DecoderStream:
     @property
     def frames_wanted(self) -> int:
         """Nothing can happen before this many more frames have come."""
-        return ceil(self._frames_per_tick - self._clock[1])
+        return self._deciding_frame(self._n_ticks) + 1 - self._n_frames
 
     @property
     def probabilities(self) -> np.ndarray:
@@ -50,7 +50,9 @@ class DecoderStream:
     def push(self, values: np.ndarray) -> list[Spot]:
         """Add `(frames, channels)` values."""
         features = self._features.push(values)
-        ticks, _ = pool(features, self._frames_per_tick, self._speed_up, self._sums, self._clock)
+        frames = np.concatenate([self._open if len(self._open) else features[:1], features])
+        ticks = pool(frames[1:], self._frames_per_tick, frames[0])
+        self._open = frames[len(ticks) * self._frames_per_tick :]
         self._recent = np.concatenate([self._recent[-self._context.history :], ticks])
         self._n_frames += len(values)
         self._n_ticks += len(ticks)
@@ -73,7 +75,7 @@ class DecoderStream:
         return [
             Spot(
                 str(self._decoder.classes_[item.gesture]),
-                self._last_frame(item.start - 1) + 1,
+                min(self._last_frame(item.start - 1) + 1, self._n_frames - 1),
                 self._last_frame(item.stop - 1),
                 item.confidence,
                 self._last_frame(item.decided + self._context.look_ahead),
@@ -82,4 +84,8 @@ class DecoderStream:
         ]
 
     def _last_frame(self, tick: int) -> int:
-        return min(ceil((tick + 1) * self._frames_per_tick - 1e-6), self._n_frames) - 1
+        return min(self._deciding_frame(tick), self._n_frames - 1) if tick >= 0 else -1
+
+    def _deciding_frame(self, tick: int) -> int:
+        """The frame of the stream that completes a tick."""
+        return ceil(((tick + 1) * self._frames_per_tick - 1) * self._speed_up)

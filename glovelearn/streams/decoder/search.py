@@ -13,6 +13,7 @@ from glovelearn.core.compiling import compiled
 from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 
 LOWEST_LOG_PROBABILITY = -7.0  # one bad tick must not rule a gesture out
+LINGERING_SHARE = 0.7
 IMPOSSIBLE = -1e30
 
 # The columns of a token. Times are tick numbers.
@@ -102,7 +103,7 @@ def _run(
     found, count = np.empty((len(scores), 5)), 0
     for row in range(len(scores)):
         now = first_tick + row
-        _pass_tokens(tokens, first_nodes, is_hold, now, start_cost)
+        _pass_tokens(tokens, first_nodes, is_hold, now, start_cost, background_bonus)
         best = _add_scores(tokens, scores[row], outputs, first_nodes, background_bonus)
         if _decide(tokens, best, first_nodes, is_hold, report_after, now, patience, margin, found[count]):
             _settle(tokens, first_nodes, found[count])
@@ -119,7 +120,12 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @compiled()
 def _pass_tokens(
-    tokens: np.ndarray, first_nodes: np.ndarray, is_hold: np.ndarray, now: int, start_cost: float
+    tokens: np.ndarray,
+    first_nodes: np.ndarray,
+    is_hold: np.ndarray,
+    now: int,
+    start_cost: float,
+    bonus: float,
 ) -> None:
     """Each token stays, or moves on by one node if it is better than the one there."""
     free, ended = tokens[0].copy(), -1  # the best path that may begin something new
@@ -134,6 +140,9 @@ def _pass_tokens(
     free[START], free[CONFIDENCE], free[REPORTED] = now, 0, 0
     for gesture in range(len(is_hold)):
         first = first_nodes[gesture]
+        # Lingering in a movement's last node shares the background's handicap, or every end would be late.
+        if not is_hold[gesture]:
+            tokens[first_nodes[gesture + 1] - 1, SCORE] += LINGERING_SHARE * min(bonus, 0.0)
         for node in range(first_nodes[gesture + 1] - 1, first, -1):
             if tokens[node - 1, SCORE] > tokens[node, SCORE]:
                 _copy(tokens[node - 1], tokens[node])

@@ -17,7 +17,7 @@ from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 ROUNDS = 4  # each draws new rows, and aligns the sentences again
 PASSES = 2  # over the rows of a round
 FEWEST_STEPS, MOST_STEPS = 280, 800
-ROWS_FOR_EACH_TICK = 30  # of gesture in the examples
+ROWS_FOR_EACH_TICK = 50  # of gesture in the examples
 JOINED_SHARE = 0.15  # of the rows, where there are also real streams or sentences
 MOST_BACKGROUND = 0.65  # of the rows
 

@@ -8,7 +8,7 @@ STATES = 4  # the network's outputs for each gesture: its consecutive parts. Out
 _TICKS_PER_STATE = 2  # a short flick gets fewer states
 _SHORTEST_SHARE = 0.6  # of the length that nine in ten examples exceed
 _MOST_NODES = 20
-_HOLD_SHARE = 1.2  # a posture is reported at this multiple of its usual length, if it is not let go before
+_HOLD_SHARE = 1.25  # a posture is reported at this multiple of its usual length, if it is not let go before
 _LONGEST_SHARE = 1.5  # a movement that lingers in its last part is reported at this multiple of a long one
 
 

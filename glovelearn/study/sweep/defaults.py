@@ -119,7 +119,7 @@ def _decoder(experiment: Experiment) -> _Defaults:
     settings = experiment.config.decoder
     return {
         "decoder.sensitivity": (Range(0.1, 0.9, log=False), float(min(max(settings.sensitivity, 0.1), 0.9))),
-        "decoder.hidden": _among([64, 128, 256], settings.hidden),
+        "decoder.hidden": _among([96, 192, 384], settings.hidden),
         "decoder.effort": _among([0.5, 1.0, 2.0], settings.effort),
     }
 
