@@ -17,15 +17,17 @@ MAX_WINDOWS = 1_000_000
 
 
 class Windows(Settings):
-    """A window's length, in `seconds` or in `frames`, and the share of it that the next window repeats.
-
-    `blocks` first cuts each take into so many parts that count as takes, for data with one take per class.
-    """
+    """A window's length, in `seconds` or in `frames`, and the share of it that the next window repeats."""
 
     seconds: float | None = Field(None, gt=0, le=1e6)
+    """A window's length. No window spans a gap in the clock, and a shorter take stays whole."""
     frames: int | None = Field(None, ge=1)
+    """The length in frames, in place of `seconds`."""
     overlap: float = Field(0.5, ge=0, lt=1)
+    """The share that the next window repeats."""
     blocks: int = Field(1, ge=1, le=100)
+    """First cuts each take into this many parts, which count as takes. It is for data with one take of each
+    class, and flatters the score."""
 
     @model_validator(mode="after")
     def _has_one_length(self) -> Self:

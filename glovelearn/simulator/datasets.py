@@ -28,16 +28,26 @@ _CROOKED_BY_WEARER, _CROOKED_BY_SESSION = np.radians(3), np.radians(1.5)
 class SimulationOptions(Settings):
     """The config's `data.simulation` section."""
 
-    # Left out: numbers for static data, directions for dynamic.
     gestures: Literal["directions", "numbers", "phrases", "swipes"] | None = None
+    """`directions` (the default): eight by hand and eight by arm, and `numbers` (the default if static): ten
+    postures, both after Fang et al. (2017). `swipes`: up, down, left and right. `phrases`: the three of Akan
+    (2019)."""
     layout: str = "fang18"
+    """The glove: a layout's name, or a YAML file."""
     level: Level = "orientation"
+    """Three Euler angles for each sensor, or its `raw` readings."""
     subjects: int = Field(default=6, ge=1, le=10_000)
-    repetitions: int = Field(default=5, ge=1, le=100_000)  # of each gesture by each subject
-    sessions: int = Field(default=2, ge=1, le=1000)  # among which the repetitions are shared
+    """The number of wearers."""
+    repetitions: int = Field(default=5, ge=1, le=100_000)
+    """Of each gesture by each subject."""
+    sessions: int = Field(default=2, ge=1, le=1000)
+    """The repetitions are shared among them."""
     rate_hz: float = Field(default=50.0, ge=5, le=2000)
+    """Frames a second."""
     hand_orientation: Literal["fixed", "free"] = "fixed"
-    calibrated: bool = False  # raw level: whether the sensors' errors are already mostly removed
+    """`free` starts each take facing anywhere, with the palm anywhere from down to up."""
+    calibrated: bool = False
+    """Leaves only 3% of the raw sensors' errors."""
 
     def gesture_set(self, kind: Kind) -> dict[str, Gesture]:
         if kind == "static" and self.gestures not in (None, "numbers"):

@@ -25,49 +25,82 @@ DEFAULT_CONFIG = Path("glovelearn.yaml")
 
 class DataSection(DataOptions):
     simulation: SimulationOptions | None = None
+    """The simulated glove and wearers, for `format: simulated`."""
     windows: Windows | None = None
+    """Cuts each take into sliding windows."""
 
 
 class EvaluationSection(Settings):
     split: Literal["subject", "session", "kfold", "holdout"] | None = None
+    """What is held out. Left out, `holdout` if a test set is named, else the first of the others that the
+    data allows."""
     folds: int | None = Field(default=None, ge=2)
+    """Left out, one subject or session at a time, and 5 for `kfold`."""
     test_subjects: list[str] | None = None
+    """The subjects of a holdout's test set."""
     test_sessions: list[str] | None = None
+    """The sessions of a holdout's test set."""
     test_fraction: float = Field(default=0.25, gt=0, lt=1)
+    """The share that a holdout or a sweep sets aside, if no test set is named."""
     unknown_classes: int | None = Field(default=None, ge=1)
+    """Also train each fold without each group of this many classes in turn, and count how many of their takes
+    are rejected. It multiplies the time by the number of groups."""
 
 
 class RejectionSection(Settings):
     enabled: bool = True
+    """With `false`, every sample gets its likeliest label."""
     keep: float = Field(default=0.95, gt=0, le=1)
+    """The share of a new wearer's real gestures that should get a label. Higher lets more unknown movement
+    through."""
 
 
 class NewWearerSection(Settings):
     normalize: bool = False
+    """Shift and scale each wearer's channels to the usual wearer's, in training and in the test."""
     adapt: bool = False
-    takes: int = Field(default=1, ge=1)  # of each gesture, from each test wearer
+    """Adapt to each test wearer. The saved model is the general one."""
+    takes: int = Field(default=1, ge=1)
+    """How many takes of each gesture a test wearer gives for that. They are never scored."""
 
 
 class TrackingSection(Settings):
     enabled: bool = True
+    """Log each run to MLflow."""
     uri: str | None = None
+    """Left out, `MLFLOW_TRACKING_URI`, or else `sqlite:///mlflow.db`. A folder or `file:` URI is MLflow's
+    older file store, which newer MLflow shows only with `MLFLOW_ALLOW_FILE_STORE=true`."""
     experiment: str | None = None
+    """Left out, the config's `name`. If you delete it in MLflow, later runs go to `NAME-2`."""
 
 
 class Config(Settings):
     name: str = "experiment"
+    """Names the results folder and the MLflow experiment. A config file's default is its own name."""
     seed: int = Field(default=0, ge=0, lt=2**32)
+    """Seeds the simulator, the folds and every estimator. The same seed gives the same result."""
     data: DataSection
+    """Which files are read, and how."""
     steps: list[Any] | None = None
+    """The steps before the model, in order. Left out, they follow from the data; `[]` means none."""
     model: dict[str, Any]
+    """The model's `name`, and its settings."""
     rejection: RejectionSection = Field(default_factory=RejectionSection)
+    """When a take gets no label."""
     new_wearer: NewWearerSection = Field(default_factory=NewWearerSection)
+    """Measures what a few takes of each test wearer gain."""
     evaluation: EvaluationSection = Field(default_factory=EvaluationSection)
+    """How the data is split for scoring."""
     segmentation: SegmentationOptions = Field(default_factory=SegmentationOptions)
+    """Finds gestures in a stream by thresholds, in place of the decoder."""
     decoder: DecoderOptions = Field(default_factory=DecoderOptions)
+    """How gestures are found in a stream."""
     continuous: ContinuousSection | None = None
+    """Trains and tests on long recordings."""
     search: dict[str, Any] = Field(default_factory=dict)
+    """What `sweep` varies: dotted keys, each with a range or choices."""
     tracking: TrackingSection = Field(default_factory=TrackingSection)
+    """Where runs are logged."""
 
     @field_validator("model", mode="before")
     @classmethod

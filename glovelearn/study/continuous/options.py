@@ -10,11 +10,16 @@ from glovelearn.streams.scoring import BACKGROUND
 
 class ContinuousSection(Settings):
     background: list[str] = Field(default_factory=lambda: list(BACKGROUND))
-    # Relative to each recording's folder; {name} stands for the recording's name without its ending.
+    """The labels that mean no gesture."""
     annotations: str | None = Field(default=None, min_length=1)
+    """A file of `start,end,label` lines beside each recording, such as `{name}_events.csv`, where `{name}` is
+    the recording's name without its ending."""
     label_separator: str | None = Field(default=None, min_length=1)
-    most_words: int | None = Field(default=None, ge=1)  # longer sentences are tested, but not trained on
+    """Splits a recording's label into the gestures that it holds, in order, as in `me-hungry`."""
+    most_words: int | None = Field(default=None, ge=1)
+    """Longer sentences are tested, but not trained on."""
     find: Literal["auto", "decoder", "thresholds", "search", "spotting"] = "auto"
+    """How gestures are found. `search` tunes thresholds by evolution, and `spotting` means `decoder`."""
 
     @field_validator("background", mode="before")
     @classmethod
