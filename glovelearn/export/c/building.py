@@ -63,7 +63,7 @@ def build(job: Job, stem: str) -> Built:
         take = _take_part(job)
     except GloveError as error:
         if decoder is None:
-            raise refusals.get("the stream", error) from None
+            raise _both(error, refusals.get("the stream")) from None
         refusals["the function that labels a take"] = error
     exported = with_decoder(take.recogniser if take else original, decoder)
     program = c_program(exported, stem, predicts=take is not None)
@@ -79,6 +79,12 @@ def build(job: Job, stem: str) -> Built:
     for part, refusal in refusals.items():
         warn(f"the C is written without {part}. {refusal}")
     return Built(program, decoder, report)
+
+
+def _both(of_take: GloveError, of_stream: GloveError | None) -> GloveError:
+    if of_stream is None or str(of_stream) == str(of_take):
+        return of_take
+    return GloveError(of_take.cause, of_take.where, f"{of_take.fix}\nThe stream alone fails too. {of_stream}")
 
 
 def _take_part(job: Job) -> _TakePart:

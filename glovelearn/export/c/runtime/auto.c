@@ -34,7 +34,8 @@ float gl_filter_feature(const void *features, const gl_series *laid_out, int ind
     gl_fill(own->mixed, frames, 0);
     for (int c = 0; c < width; c++) {
         float sign = own->mix[node * width + c];
-        for (int frame = 0; sign != 0 && frame < frames; frame++) own->mixed[frame] += sign * laid_out->values[frame * width + c];
+        for (int frame = 0; sign != 0 && frame < frames; frame++)
+            own->mixed[frame] += sign * laid_out->values[frame * width + c];
     }
     for (int frame = own->halves[index] * half; frame < (own->halves[index] + 1) * half; frame++) {
         float response = own->biases[node];
@@ -55,7 +56,8 @@ void gl_measure_spectrum(const void *features, const gl_auto *model, const gl_se
     for (int frame = 0; frame < input->frames; frame++) {
         const float *values = gl_frame(input, frame), *earlier = recent[frame < 2 ? 0 : (frame - 2) % 3];
         float *now = recent[frame % 3];
-        for (int c = 0; c < input->width; c++) now[c] = gl_clip((values[c] - model->offset[c]) / model->scale, LARGEST_VALUE);
+        for (int c = 0; c < input->width; c++)
+            now[c] = gl_clip((values[c] - model->offset[c]) / model->scale, LARGEST_VALUE);
         for (int i = 0; i < own->count; i++) {
             const float *filter = own->filters + 3 * own->bands[i];
             float *state = own->memory + 3 * i, change = now[own->columns[i]] - earlier[own->columns[i]];
@@ -103,7 +105,8 @@ void gl_auto_score(const void *settings, const gl_series *input, int classes, fl
         if (view->place) view->place(view, &own->laid_out);
         if (comparison->prepare) comparison->prepare(comparison->references, seen);
         for (int r = 0; r < comparison->count; r++) {
-            float kernel = view->share * expf(-view->gamma * (float)comparison->compare(comparison->references, seen, r));
+            float distance = (float)comparison->compare(comparison->references, seen, r);
+            float kernel = view->share * expf(-view->gamma * distance);
             for (int k = 0; k < classes; k++) scores[k] += kernel * own->weights[r * classes + k];
         }
     }

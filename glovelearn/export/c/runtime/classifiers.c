@@ -141,7 +141,8 @@ void gl_adapted_score(const void *settings, const gl_series *input, int classes,
     gl_fill(scores, classes, own->usual_other);
     for (int k = 0; k < own->model.classes; k++)
         scores[own->places[k]] += own->model_share * (gl_max(own->least, before[k]) - own->usual_other);
-    for (int part = 0; part < own->parts; part++) gl_part_mean(input, part, own->parts, own->vector + part * input->width);
+    for (int part = 0; part < own->parts; part++)
+        gl_part_mean(input, part, own->parts, own->vector + part * input->width);
     float effort = 0;
     for (int e = 0; e < own->electrodes; e++) {
         float *mean = own->vector + own->emg_columns[e];

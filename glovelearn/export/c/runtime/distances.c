@@ -34,6 +34,7 @@ gl_real gl_compare_cityblock(const void *references, const gl_series *input, int
 {
     const int size = input->frames * input->width;
     gl_real sum = 0;
-    for (int c = 0; c < size; c++) sum += GL_REAL(fabs)(input->values[c] - stored_value(references, reference * size, c));
+    for (int c = 0; c < size; c++)
+        sum += GL_REAL(fabs)(input->values[c] - stored_value(references, reference * size, c));
     return sum;
 }

@@ -99,7 +99,8 @@ gl_real gl_compare_small_dtw(const void *references, const gl_series *input, int
     for (int j = 0; j < frames; j++, stored += width) {
         int first = j > own->window ? j - own->window : 0;
         int stop = j + own->window < frames ? j + own->window + 1 : frames;
-        for (int i = first; i < stop; i += 4) four_costs(own->input + i, frames, stored, stored + width, own->costs + i);
+        for (int i = first; i < stop; i += 4)
+            four_costs(own->input + i, frames, stored, stored + width, own->costs + i);
         float diagonal = row[first], left = row[first] = FLT_MAX;
         for (int i = first; i < stop; i++) {
             float above = row[i + 1], cheapest = diagonal < above ? diagonal : above;

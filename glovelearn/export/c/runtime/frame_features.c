@@ -31,7 +31,8 @@ int gl_make_directions(const void *settings, const float *frame, int is_first, f
     for (int axis = 0; axis < 3; axis++) {
         int i = (axis + 2) % 3, j = (axis + 1) % 3;
         out[axis] = reference[6 + axis];
-        out[3 + axis] = (column_product(own->before, i, reference, j) - column_product(own->before, j, reference, i)) / 2;
+        float turn = column_product(own->before, i, reference, j) - column_product(own->before, j, reference, i);
+        out[3 + axis] = turn / 2;
     }
     gl_copy(reference, 9, own->before);
     for (int k = 1; k < own->order.count; k++) {

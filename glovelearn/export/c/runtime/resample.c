@@ -75,5 +75,6 @@ void gl_resample_read(gl_stage *stage, int frame, float *out)
         float share = frames_around(stage, time + offset, &before, &after);
         for (int c = 0; c < stage->width; c++) out[c] += (before[c] + (after[c] - before[c]) * share) / (float)points;
     }
-    for (int k = 0; k < 4 * own->quaternions.count; k++) out[own->quaternions.at[k]] = rotations[own->quaternions.at[k]];
+    for (int k = 0; k < 4 * own->quaternions.count; k++)
+        out[own->quaternions.at[k]] = rotations[own->quaternions.at[k]];
 }

@@ -117,12 +117,14 @@ GL_LOCAL void settle(const gl_search *own, const gl_found *found)
     const int twice_middle = found->start + found->stop;
     for (int node = 0; node < own->nodes; node++)
         if (2 * own->tokens[node].pending_start > twice_middle) own->tokens[node].pending = -1;
-    for (int gesture = 0; gesture < own->count; gesture++)
-        for (gl_token *token = own->tokens + own->gestures[gesture].first_node; token <= last_token(own, gesture); token++) {
+    for (int gesture = 0; gesture < own->count; gesture++) {
+        gl_token *token = own->tokens + own->gestures[gesture].first_node;
+        for (; token <= last_token(own, gesture); token++) {
             if (2 * token->start <= twice_middle) continue;
             token->reported = 1;
             if (gesture != found->gesture) token->score = IMPOSSIBLE;
         }
+    }
 }
 
 int gl_advance_search(const gl_search *own, const float *scores, gl_found *found)
