@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Each test process gets one BLAS thread, as there is one process per core.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
-.PHONY: install demo test test-slow lint check-install test-lower-bounds bench reproduce
+.PHONY: install demo test test-slow lint docs check-install test-lower-bounds bench reproduce
 
 install: $(VENV)/.installed
 
@@ -35,6 +35,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, as site/index.html. A broken link or an undescribed config key is an error.
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
 
 check-install: $(VENV)/.dev
 	PYTHON=$(abspath $(BIN))/python .ci/check-install

@@ -10,7 +10,7 @@ data:
     layout: wrist
     level: raw               # accelerometer, gyro and magnetometer
     calibrated: true
-    hand_orientation: fixed  # with free, these features fail; docs/shimmer.md has steps that do not
+    hand_orientation: fixed  # with free, these features fail; shimmer_world.yaml has steps that do not
     subjects: 1              # as in the slides' first row: one wearer, 40 takes
     sessions: 1
     repetitions: 10

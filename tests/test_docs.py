@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -14,7 +15,11 @@ import typer
 from glovelearn.cli.app import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Their headings exist on the site only, where `make docs` checks the links to them.
+GENERATED = {"api.md", "commands.md", "config-keys.md"}
+NOTEBOOK = ROOT / "docs" / "tutorial-recordings.ipynb"
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
 
@@ -27,13 +32,13 @@ def prose(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
+RUNNABLE = [page for page in PAGES if blocks(page, "sh", "python") and page != NOTEBOOK.with_suffix(".md")]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_a_page_runs_from_top_to_bottom(page, tmp_path):
     shutil.copytree(ROOT / "configs", tmp_path / "configs")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     python_so_far = ""
     for language, code in blocks(page, "sh", "python"):
         if language == "python":  # later blocks may use the names of earlier ones
@@ -42,13 +47,31 @@ def test_a_page_runs_from_top_to_bottom(page, tmp_path):
         result = subprocess.run(
             [*command, code],
             cwd=tmp_path,
-            env=os.environ | {"PATH": path},
+            env=os.environ | {"PATH": PATH},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
             timeout=900,
         )
         assert result.returncode == 0 and "Traceback" not in result.stderr, f"{code}\n{result.stderr}"
+
+
+def test_the_notebook_is_its_page():
+    nbformat = pytest.importorskip("nbformat")
+    notebook_of = runpy.run_path(str(ROOT / "docs" / "tools" / "notebook.py"))["notebook_of"]
+    stored = nbformat.read(NOTEBOOK, as_version=4)
+    assert stored == notebook_of(NOTEBOOK.with_suffix(".md")), "Run python docs/tools/notebook.py."
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_and_prints_what_it_promises(tmp_path, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("PATH", PATH)
+    notebook = nbclient.execute(nbformat.read(NOTEBOOK, as_version=4), cwd=str(tmp_path), timeout=900)
+    printed = "".join(output.get("text", "") for cell in notebook.cells for output in cell.get("outputs", []))
+    # A failed `!command` raises nothing, so each is known by its words.
+    for promised in ("Nothing looks wrong.", "Classes (4): down, left, right, up", "significant", "['up']"):
+        assert promised in printed, printed
 
 
 def shown_commands():
@@ -83,7 +106,7 @@ def test_links_lead_somewhere(page):
         file, _, anchor = link.partition("#")
         target = page.parent / file if file else page
         assert target.exists(), link
-        if anchor:
+        if anchor and target.name not in GENERATED:
             headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
                 link
@@ -92,4 +115,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/([\w-]+\.md)", prose(PAGES[0])))
-    assert listed == {page.name for page in PAGES[1:]}
+    assert listed == {page.name for page in PAGES[2:]}

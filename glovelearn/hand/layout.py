@@ -24,9 +24,13 @@ _AXIS_VECTORS = {
 
 class Sensor(Settings):
     segment: str
-    # The sensor's axes that point to the fingertips, to the left, and out of the back of the hand.
+    """`upper_arm`, `forearm`, `palm`, or `thumb`, `index`, `middle`, `ring` or `little` with `_proximal`,
+    `_middle` or `_distal`."""
     axes: list[str] = Field(default=["x", "y", "z"], min_length=3, max_length=3)
+    """The sensor's axes that point to the fingertips, to the left, and out of the back of the hand. They
+    must be right-handed."""
     measures: list[Literal["quat", "acc", "gyr", "mag"]] = Field(default=["acc", "gyr", "mag"], min_length=1)
+    """What the simulator reports of it."""
 
     @field_validator("segment")
     @classmethod
@@ -62,17 +66,25 @@ class Sensor(Settings):
 
 
 class Joint(Settings):
-    parent: str  # sensors; the parent is nearer the shoulder
+    parent: str
+    """The sensor nearer the shoulder."""
     child: str
-    kind: Literal["hinge", "saddle"] = "hinge"  # a saddle also spreads sideways
+    """The other sensor. A joint that skips segments gives the sum of their angles."""
+    kind: Literal["hinge", "saddle"] = "hinge"
+    """A hinge only bends; a saddle also spreads sideways."""
 
 
 class Layout(Settings):
     version: int = FORMAT_VERSION
+    """The version of this format."""
     hand: Literal["right", "left"] = "right"
+    """Which hand wears the glove."""
     sensors: dict[str, Sensor] = Field(min_length=1)
+    """By name. A sensor's name starts those of its channels, as in `back_acc_x`."""
     joints: dict[str, Joint] = Field(default_factory=dict)
-    emg: list[str] = Field(default_factory=list)  # channel names
+    """By name."""
+    emg: list[str] = Field(default_factory=list)
+    """The names of the channels of muscle signals."""
 
     @property
     def left(self) -> bool:

@@ -63,6 +63,18 @@ def compare(
     -------
     Comparison
         With `folder`, and `results` as in comparison.json.
+
+    Notes
+    -----
+    comparison.json has these keys, beside `n_samples`, `split`, `simulated`, `warnings` and `format_version`:
+
+    - `models`: for each config, its metrics, `folder`, and `model_bytes`, which costs one more fit.
+    - `paired_over`, `n_paired`: the unit of the paired tests, and how many there are.
+    - `paired_tests`: `first` (the one ahead), `second`, `difference`, `interval`, `wins`, `ties`, `losses`,
+      `p_value`, `p_adjusted` and `significant`.
+    - `models[].learning_curve`: `subjects`, `accuracy`, `accuracy_interval` and `macro_f1` for each point.
+    - `models[].ablation`: `without` (a row for each sensor), `unused` (those that a leading `select` drops),
+      and `smallest` with `keep` and `leave_off`. It takes two evaluations for each sensor.
     """
     if isinstance(configs, Config | str | Path) or not configs:
         raise GloveError("expected a list of configs.", fix='Call compare(["a.yaml", "b.yaml"]).')

@@ -85,6 +85,37 @@ def sweep(
     Sweep
         With `folder`, `metrics` (as in metrics.json), `recogniser` (None if it cannot be saved),
         `mlflow_run_id`, `trials`, and `resumed`, the number of trials that earlier calls had finished.
+
+    Notes
+    -----
+    `search` takes these spellings. A range gives whole numbers where the setting takes only those.
+
+    - Choices: `[1, 10, auto]`, `{choices: [...]}`, `{values: [...]}`.
+    - A range: `{low: 1, high: 50}`, `{min: 1, max: 50}`, `{range: [1, 50]}`, `1..50`, `1 to 50`.
+    - A log scale: `log: true` or `scale: log` in a range, `{loguniform: [0.01, 100]}`,
+      `loguniform(0.01, 100)`, `[0.01, 100, log]`.
+    - A linear scale: `log: false` or `step: 5` in a range, `uniform(0, 1)`.
+
+    If `model.name` varies, each model takes the settings that it has. Without `search`, the first trial has
+    the usual values, and these vary:
+
+    - `kernel_elm`, `svm`: `C` within a factor of 1,000 (`svm`: 100) and `gamma` within 30 of the values that
+      one fit uses; `degree` 2 to 4 for a polynomial kernel. Where at most ten kernels occur, one
+      eigendecomposition of each serves every `C` of a `kernel_elm`.
+    - `auto`: `C` within a factor of 100 and `gamma` within 5.
+    - `elm`: `n_hidden` 100 to 2,000, `activation`, and `C` as for `kernel_elm`.
+    - `knn`, `kmeans`: `n_neighbors` 1 to 25, or `n_clusters` 1 to 10 a class; `window` with dynamic time
+      warping, and else `metric`.
+    - `lda`: `shrinkage` 0.0001 to 1.
+    - `forest`: `n_estimators` 50 to 500, and `max_depth`.
+
+    If only one subject or session is left beside the test set, trials are scored on its takes, with a
+    warning. metrics.json gains the key `sweep`, with `best`, `best_trial`, `search_accuracy`, `search_split`,
+    `search_samples`, `space`, `importance`, and the counts `trials`, `complete`, `pruned` and `failed`. In
+    MLflow, each trial is a run nested in the sweep's.
+
+    Set `OPENBLAS_THREAD_TIMEOUT=16` before importing NumPy, as the commands do. It halves the time, since the
+    idle threads of NumPy and SciPy otherwise get in each other's way.
     """
     for name, count in (("trials", trials), ("batch", batch)):
         check_count(name, count)
