@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ def settle_kind(found: Survey) -> None:
         best, doubts = best_of(_proposals(takes, in_rows=in_rows, in_path=in_path))
         found.assume("kind", best.settings["kind"], f"Took {best.meaning}.", *doubts)
     if found.data["kind"] == "static" and (in_rows or not in_path):
-        _settle_rows(found, labelled, takes, in_path=in_path)
+        _settle_rows(found, labelled, in_path=in_path)
     elif "windows" not in found.data:
         _settle_windows(found, takes)
 
@@ -150,14 +151,17 @@ def _are_long(takes: _Takes) -> bool:
     return takes.frames > (_LONGEST_GESTURE_SECONDS * rate if rate else _LONGEST_GESTURE_FRAMES)
 
 
-def _settle_rows(found: Survey, labelled: list[Take], takes: _Takes, *, in_path: bool) -> None:
+def _settle_rows(found: Survey, labelled: list[Take], *, in_path: bool) -> None:
     """Rows of one hold are near copies, so they should stay on one side of a split."""
     if in_path and "label_column" not in found.data:
         found.assume("label_column", "label")
     has_groups = any(len({take.tags.get(tag) for take in labelled}) > 1 for tag in ("subject", "session"))
-    if takes.frames < _SHORTEST_MOVEMENT or has_groups or "take" in labelled[0].tags:
+    # Where the user has stated `kind`, each row is a take already, so the holds are counted by their labels.
+    holds = [label for label, _ in groupby(take.tags["label"] for take in labelled)]
+    rows = sum(len(take.recording) for take in labelled)
+    if rows < _SHORTEST_MOVEMENT * len(holds) or has_groups or "take" in labelled[0].tags:
         return
-    if takes.per_class >= _LEAST_HOLDS_FOR_FOLDS:
+    if np.median(list(Counter(holds).values())) >= _LEAST_HOLDS_FOR_FOLDS:
         found.assume("cut_at", "label", "Rows that follow each other with one label stay in one fold.")
     else:
         found.notes.setdefault("kind", []).append(

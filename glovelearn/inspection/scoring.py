@@ -1,5 +1,6 @@
 """How a first config is scored: a published test set, or the strictest split that the data allows."""
 
+import os
 import re
 from collections import Counter
 from pathlib import Path
@@ -33,16 +34,17 @@ def train_and_test(path: Path) -> tuple[list[Path], list[str]]:
     Returns the two paths, or else `path` alone, and any notes.
     """
     files = recording_files(path) if is_folder(path) else []
-    places = {place for file in files for place in (file, *file.parents) if path in place.parents}
+    folders = {folder for parent in {file.parent for file in files} for folder in (parent, *parent.parents)}
+    places = {*files, *(folder for folder in folders if path in folder.parents)}
     by_name = {(place.parent, place.name.lower()): place for place in places}
+    shared_folder = Path(os.path.commonpath(files)) if files else path
     pairs = []
     for train in sorted(places):
         match = _TRAIN.fullmatch(train.name)
         names = [f"{match[1] or ''}{word}{match[2] or ''}".lower() for word in _TEST_WORDS] if match else []
         tests = [by_name[train.parent, name] for name in names if (train.parent, name) in by_name]
         # Each wearer's or gesture's own `train` folder is only a part of the data.
-        holds_all = all(train.parent in file.parents for file in files)
-        if tests and (holds_all or train.parent == path or train.suffix in (".ts", ".tsv")):
+        if tests and (train.parent in (path, shared_folder) or train.suffix in (".ts", ".tsv")):
             pairs.append([train, tests[0]])
     if len(pairs) > 1 and pairs[0][0].suffix not in (".ts", ".tsv") and not is_folder(pairs[0][0]):
         return [path], []  # such as `wave_train.csv` and `fist_train.csv`

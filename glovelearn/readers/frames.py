@@ -11,7 +11,7 @@ from glovelearn.readers.breaks import take_starts
 from glovelearn.readers.clock import Clock
 from glovelearn.readers.contents import Contents
 from glovelearn.readers.counters import loss_notes, packet_steps, with_one_clock
-from glovelearn.readers.interleaved import side_by_side
+from glovelearn.readers.interleaved import sensor_rows, side_by_side
 from glovelearn.readers.meaning import Columns, interpret_columns, unit_notes
 from glovelearn.readers.merging import merged
 from glovelearn.readers.number_columns import chosen_channels, with_word_columns, without_bad_cells
@@ -47,9 +47,11 @@ def table_contents(
         clock_column = table.names.index("time") if "time" in table.names else None
     if table.clock is not None:
         table, options = _without_fraction(table, table.clock, options)
-    by_sensor = tables_by_sensor(table, options)
+    sensors = sensor_rows(table, options)
+    by_sensor = tables_by_sensor(table, sensors, options) if sensors else None
     if by_sensor is None:
-        contents = _frames(side_by_side(table, options), options, known, guess=guess)
+        wide = side_by_side(table, sensors, options) if sensors else table
+        contents = _frames(wide, options, known, guess=guess)
     else:
         contents = _merged_events(by_sensor, table, options)
     return replace(contents, clock_column=clock_column)

@@ -70,10 +70,9 @@ def sensor_prefix(sensor_id: str) -> str:
     return f"imu{sensor_id}" if sensor_id.isdigit() else str(sensor_id)
 
 
-def side_by_side(table: Table, options: ReadOptions) -> Table:
+def side_by_side(table: Table, found: SensorRows, options: ReadOptions) -> Table:
     """One row for each round of the sensors, with columns such as `imu1_ax`."""
-    found = sensor_rows(table, options)
-    if found is None or (len(found.ids) == 1 and options.sensor_column is None):
+    if len(found.ids) == 1 and options.sensor_column is None:
         return table
     roles, spare = find_roles(table.names, options)
     id_column, ids, sensors, frames = found.column, found.ids, found.sensors, found.rounds

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glovelearn.readers.interleaved import sensor_prefix, sensor_rows
+from glovelearn.readers.interleaved import SensorRows, sensor_prefix
 from glovelearn.readers.options import ReadOptions
 from glovelearn.readers.roles import find_roles
 from glovelearn.readers.suspects import MAX_SENSORS
@@ -14,14 +14,13 @@ _LEAST_EVENTS = 3  # of each sensor
 _EVEN_COUNTS = 0.8  # sensors that take turns have at least this share of the busiest one's rows
 
 
-def tables_by_sensor(table: Table, options: ReadOptions) -> dict[str, Table] | None:
+def tables_by_sensor(table: Table, found: SensorRows, options: ReadOptions) -> dict[str, Table] | None:
     """A table for each sensor, with its own rows and columns, to be merged by time.
 
     None if there is no clock, or the sensors fill the same columns in turn: `side_by_side` reads those.
     """
-    found = sensor_rows(table, options)
     roles, spare = find_roles(table.names, options)
-    if found is None or "time" not in roles or not 1 < len(found.ids) <= MAX_SENSORS:
+    if "time" not in roles or not 1 < len(found.ids) <= MAX_SENSORS:
         return None
     counts = np.bincount(found.sensors)
     shared = [column for column in sorted({*roles.values(), *spare}) if column != found.column]

@@ -91,6 +91,7 @@ def test_a_table_of_drifting_postures_is_static(save, init, holds, header, label
     assert (found["kind"], found["samples"], len(found["channels"])) == ("static", len(values), 6)
     if holds == 6:  # the rows of one hold stay in one fold
         assert len(set(load_data(found["config"])[0].takes)) == 18
+        assert init("--set", "kind=static")["config"].data == found["config"].data
 
 
 def test_a_file_of_rows_for_each_posture_is_static(save, init):

@@ -16,6 +16,8 @@ _PLACE_OF_LIST = "\0"
 
 def has_lists(text: str) -> bool:
     """Whether most lines hold a list beside other values or lists."""
+    if "[" not in text and "(" not in text:
+        return False
     sample = [line.strip() for line in sampled_lines(text)]
     with_lists = [
         line
