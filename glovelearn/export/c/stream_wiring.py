@@ -13,7 +13,7 @@ from glovelearn.signals.gaps import FillGaps
 from glovelearn.streams.decoder.decoder import LEAST_CONFIDENCE, Decoder
 from glovelearn.streams.decoder.frame_features import ENVELOPE_SECONDS, FrameFeatures
 from glovelearn.streams.decoder.network import UNFAMILIAR_PENALTY, Network
-from glovelearn.streams.decoder.search import LOWEST_LOG_PROBABILITY
+from glovelearn.streams.decoder.search import LINGERING_SHARE, LOWEST_LOG_PROBABILITY
 from glovelearn.streams.decoder.vocabulary import STATES
 
 _LARGEST_CODE = 127
@@ -182,6 +182,7 @@ def _search(decoder: Decoder) -> dict[str, Any]:
         "lowest_score": LOWEST_LOG_PROBABILITY,
         "start_cost": costs.start,
         "background_bonus": costs.background_bonus,
+        "lingering_cost": -LINGERING_SHARE * min(costs.background_bonus, 0.0),
         "patience": costs.patience,
         "margin": costs.margin,
         "tokens": Scratch(int(first_nodes[-1]), "gl_token"),

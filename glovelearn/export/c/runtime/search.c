@@ -46,6 +46,7 @@ GL_LOCAL void pass_tokens(const gl_search *own)
     released.reported = 0;
     for (int gesture = 0; gesture < own->count; gesture++) {
         gl_token *first = tokens + own->gestures[gesture].first_node;
+        if (!own->gestures[gesture].is_hold) last_token(own, gesture)->score -= own->lingering_cost;
         for (gl_token *token = last_token(own, gesture); token > first; token--)
             if (token[-1].score > token->score) *token = token[-1];
         /* A posture has to be let go before it can be made again. */

@@ -31,6 +31,7 @@ typedef struct {
     float lowest_score;     /* of one tick, which must not rule a gesture out */
     float start_cost;
     float background_bonus; /* for each tick */
+    float lingering_cost;   /* for each tick in a movement's last node, or every end would be late */
     int patience;           /* ticks after its end, by which a gesture is reported */
     float margin;           /* it is reported sooner if all paths without it are this much worse */
     gl_token *tokens;
