@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from glovelearn.core.yaml_file import read_yaml
 from glovelearn.readers.writing import unguarded
 
 # How the windows of one take are named.
@@ -19,8 +20,12 @@ class Suspect(NamedTuple):
     confidence: float  # in `predicted`; a window that was given another label counts as 0
 
 
-def suspicious_takes(run: str | Path) -> list[Suspect]:
-    """The likeliest mislabelled takes first, from the `predictions.csv` in the folder `run`."""
+def suspicious_takes(run: str | Path, recordings: str | None = None) -> list[Suspect]:
+    """The likeliest mislabelled takes first, from the `predictions.csv` in the folder `run`.
+
+    `recordings` is where the run's `data.path` is now, in case it was moved.
+    """
+    trained_on = read_yaml(Path(run) / "config.yaml").data["data"].get("path")
     by_take: dict[str, list[dict[str, str]]] = defaultdict(list)
     with (Path(run) / "predictions.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
@@ -31,6 +36,8 @@ def suspicious_takes(run: str | Path) -> list[Suspect]:
         predicted = Counter(row["predicted"] for row in rows).most_common(1)[0][0]
         if predicted != rows[0]["true"]:
             confidence = sum(float(row["confidence"]) for row in rows if row["predicted"] == predicted)
+            if recordings and trained_on and Path(source).is_relative_to(trained_on):
+                source = recordings + source.removeprefix(trained_on)
             label = unguarded(rows[0]["true"])
             suspects.append(Suspect(source, label, unguarded(predicted), confidence / len(rows)))
     return sorted(suspects, key=lambda suspect: -suspect.confidence)

@@ -76,6 +76,7 @@ def test_a_planted_wrong_label_is_the_first_suspect(cli, small_study, tmp_path, 
     (tmp_path / "recordings/c/shake/1.csv").rename(wrong)
     assert cli("train", small_study, "--out", "run", *windows).exit_code == 0
     assert suspicious_takes(tmp_path / "run")[0][:3] == (str(wrong), "tap", "shake")
+    assert suspicious_takes(tmp_path / "run", "/moved")[0].source == "/moved/c/tap/9.csv"
 
 
 def test_the_catalogue_reads_in_parts_and_lists_the_moving_asl_takes(real_data):

@@ -52,13 +52,13 @@ def test_from_an_empty_folder_to_a_gesture_and_a_library_by_clicks_alone(command
     page.click("nav a[href='#try']")
     page.click("#try-start")
     page.wait_for_text("#gesture", SWIPES)
-    page.click("#gesture")  # with the pointer on it, the gesture stays
-    page.wait_for_text("#gesture-detail", "held")
+    page.click("#gesture")  # as the pointer comes near, the gesture stays
     page.click("#corrections button", page.text("#gesture"))
     page.wait_for_text("#toast", "Saved as recordings.s01.*06.csv")
     page.drag("#sensitivity", 0.5, 0.8)
     trial = studio.wait_for("live", lambda live: live["trial"]["sensitivity"] > 0.7)["trial"]
     assert trial["model"] == "runs/01/adapted-01.glove"
+    assert sorted(trial["scores"]) == ["down", "left", "right", "up"]
     page.picture("4-try")
     page.click("#try-stop")
 

@@ -62,11 +62,12 @@ def latest_run(session: CurrentSession) -> Any:
     if run is None:
         return None
     metrics = json.loads(_run_file(session, "metrics.json").read_text(encoding="utf-8"))
-    _run_file(session, "predictions.csv")
+    for name in ("predictions.csv", "config.yaml"):
+        _run_file(session, name)
     return {
         "name": session.project.name_of(run),
         "metrics": {name: metrics.get(name) for name in _SHOWN_METRICS},
-        "suspects": [suspect._asdict() for suspect in suspicious_takes(run)],
+        "suspects": [suspect._asdict() for suspect in suspicious_takes(run, session.config.data.path)],
     }
 
 

@@ -53,14 +53,14 @@ export function showGestures(id, labels, chosen, choose) {
 
 let toastTimer;
 
-export function toast(text, isError = false) {
+export function toast(text, isError = false, seconds = isError ? 10 : 4) {
   const box = byId("toast");
   box.textContent = sentence(text);
   box.className = isError ? "error" : "";
   box.togglePopover(false); // showing it anew puts it above an open dialog
   box.togglePopover(true);
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => box.togglePopover(false), isError ? 10000 : 4000);
+  toastTimer = setTimeout(() => box.togglePopover(false), 1000 * seconds);
 }
 
 // Messages are written to follow "error: ". One that starts with a file's name stays as it is.

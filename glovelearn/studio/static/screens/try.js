@@ -8,10 +8,12 @@ import { loadTakes } from "../takes.js";
 
 const SHOWN_EVENTS = 4;
 const SHOWN_SCORES = 8;
+const HOLD_MS = 4000;
 const UNKNOWN = "not a gesture";
 const hand = new HandView(byId("try-hand"));
 const missed = new SpanEditor(byId("missed-plot"), { single: true });
 let events = []; // as shown, which stand still while the pointer is on its way to correct one
+let pointedAt = -Infinity;
 let chosen = null; // the start of an earlier event that was clicked
 let sensitivity = null; // the model's own, until the slider is moved
 
@@ -26,7 +28,7 @@ function start() {
 
 async function correct(span, label) {
   if (!span) return toast("There is no gesture to correct yet.", true);
-  toast("Adapting the model…");
+  toast("Adapting the model…", false, 600); // until the answer replaces it
   const saved = await post("try/correct", { start: span.start, end: span.end, label });
   byId("missed-dialog").close();
   toast(`Saved as ${saved.take}, and adapted the model to it.`);
@@ -34,7 +36,8 @@ async function correct(span, label) {
 }
 
 function showVerdict(trial) {
-  const isHeld = byId("verdict").matches(":hover") && events.length > 0;
+  const isTyping = document.activeElement.matches("#corrections input") && document.activeElement.value !== "";
+  const isHeld = (isTyping || performance.now() < pointedAt + HOLD_MS) && events.length > 0;
   if (!isHeld) [events, chosen] = [trial?.events.slice(-SHOWN_EVENTS) ?? [], null];
   const event = shownEvent();
   const corrected = correctionOf(event)?.label;
@@ -82,6 +85,8 @@ function show() {
   else drawMessage(hand.canvas, "");
 }
 
+byId("verdict").onpointermove = () => (pointedAt = performance.now());
+byId("verdict").onpointerleave = () => (pointedAt = -Infinity);
 byId("try-start").onclick = start;
 byId("try-stop").onclick = () => post("stop");
 byId("try-model").onchange = byId("try-wearer").onchange = () => state.live.trial?.running && start();
