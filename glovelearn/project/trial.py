@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from glovelearn.core.errors import GloveError, warn
+from glovelearn.core.errors import GloveError, held_warnings, warn
 from glovelearn.live.outputs.opening import open_outputs
 from glovelearn.pipeline.model_file import load_model, save_model
 from glovelearn.pipeline.personalising import adapt
@@ -37,6 +37,9 @@ class Trial(Activity):
         self.subject = checked_tag(subject, "wearer")
         self._stream = StreamingRecogniser(self.model, sensitivity=sensitivity)
         self.sensitivity = self._stream.sensitivity
+        # A first stream compiles its code. The glove's frames should not pile up meanwhile.
+        with held_warnings():
+            StreamingRecogniser(self.model).push(self.model.examples_[0])
         self.events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
         self.scores: dict[str, float] = {}  # each gesture's probability just now
         self.corrections: list[Interval] = []

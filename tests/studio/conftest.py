@@ -47,10 +47,10 @@ class Client:
         return self._answer("POST", route, json.dumps(body), 400)["error"]
 
     def wait_for(self, route, is_ready):
-        deadline = time.monotonic() + 180
+        deadline = time.monotonic() + 900  # a first training also compiles
         while not is_ready(answer := self.get(route)):
             assert time.monotonic() < deadline, answer
-            time.sleep(0.05)
+            time.sleep(0.1)
         return answer
 
     def takes(self):
@@ -155,6 +155,7 @@ def browse(tmp_path):
             tab.call("Page.addScriptToEvaluateOnNewDocument", source=note)
             tab.call("Page.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path / "downloads"))
             tab.call("Page.navigate", url=url)
+            tab.wait_for("document.querySelector('#folder')?.textContent")  # the scripts have started
             return Page(tab, tmp_path)
 
         yield start

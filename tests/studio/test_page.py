@@ -12,6 +12,10 @@ pytestmark = pytest.mark.slow
 SWIPES = "^(up|down|left|right)$"
 
 
+def has_ended(job):
+    return job and job["state"] != "running"
+
+
 def test_from_an_empty_folder_to_a_gesture_and_a_library_by_clicks_alone(command, browse, tmp_path):
     folder = tmp_path / "my_glove"
     studio = command(folder, speed=8)
@@ -38,6 +42,7 @@ def test_from_an_empty_folder_to_a_gesture_and_a_library_by_clicks_alone(command
 
     page.click("nav a[href='#train']")
     page.click("#train-button")
+    assert studio.wait_for("jobs/train", has_ended)["state"] == "done"
     page.wait_for_text("#suspects .take", "looks like down")
     page.wait_for_text("#train-progress", "^Trained in")
     page.picture("3-train")
@@ -64,6 +69,7 @@ def test_from_an_empty_folder_to_a_gesture_and_a_library_by_clicks_alone(command
 
     page.click("nav a[href='#export']")
     page.click("#export-button")
+    assert studio.wait_for("jobs/export", has_ended)["state"] == "done"
     page.click("#download")
     page.picture("5-export")
     assert "KB" in page.text("#library-figures")

@@ -43,7 +43,8 @@ function showVerdict(trial) {
   const corrected = correctionOf(event)?.label;
   setText("gesture", event ? (corrected ?? event.label ?? UNKNOWN) : "–");
   const detail = event && `${corrected ? "as you said" : percent(event.confidence)}, at ${event.start.toFixed(1)} s${isHeld ? " (held)" : ""}`;
-  setText("gesture-detail", detail ?? (trial?.running ? "Waiting for a gesture" : "Press Start"));
+  const waiting = trial?.running ? "Waiting for a gesture" : "Press Start";
+  setText("gesture-detail", byId("try-start").disabled ? "Loading the model…" : (detail ?? waiting));
   render(byId("events"), [events, event], () =>
     events.map((item) =>
       element("button", { ariaPressed: String(item === event), onclick: () => (chosen = item.start) }, item.label ?? "?"),
