@@ -76,7 +76,7 @@ def update_config(project: Project) -> None:
     stated: dict[str, Any] = {}
     if "kind" in data.model_fields_set:
         stated["kind"] = data.kind
-    if data.pattern in RECORDED_PATTERNS:  # which the names of two or three folders would not give away
+    if data.pattern and not data.files:  # a new guess might take the wearers for the gestures
         stated["pattern"] = data.pattern
     if data.path == str(project.path):
         stated["exclude"] = sorted({RUNS, *_own_folders(project)})

@@ -188,7 +188,7 @@ def test_training_can_be_cancelled_and_its_failure_is_explained(serve, small_stu
     studio = serve(tmp_path)
     studio.post("train")
     assert "already under way" in studio.refused("train")
-    studio.wait_for("jobs/train", lambda job: job["stage"])
+    studio.wait_for("jobs/train", lambda job: job["stage"] and (tmp_path / "glovelearn.yaml").exists())
     studio.post("jobs/train/cancel")
     assert studio.get("jobs/train")["state"] == "cancelled" and studio.get("run") is None
 
@@ -196,7 +196,7 @@ def test_training_can_be_cancelled_and_its_failure_is_explained(serve, small_stu
         shutil.rmtree(folder)
     studio.post("train")
     job = studio.wait_for("jobs/train", lambda job: job["state"] != "running")
-    assert job["state"] == "failed" and job["error"]
+    assert job["state"] == "failed" and "have the label 'shake'" in job["error"]
 
 
 @pytest.mark.slow
