@@ -30,7 +30,7 @@ def trained(steps, window):
     )
     overrides = ["data.simulation={level: raw, subjects: 9, repetitions: 7}", f"steps=[{listed}]"]
     experiment = set_up(load_config(ROOT / "configs/elm_dtw.yaml", [*overrides, f"model.window={window}"]))
-    return experiment.fit(np.arange(REFERENCES)), experiment.config.data.simulation
+    return experiment.fit(np.arange(REFERENCES), final=True), experiment.config.data.simulation
 
 
 def resident_megabytes():

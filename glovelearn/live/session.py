@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from glovelearn.core.errors import warn
+from glovelearn.core.errors import held_warnings, warn
 from glovelearn.live.outputs.sending import Outputs
 from glovelearn.live.sources.base import Source
 from glovelearn.live.sources.rate import at_training_rate, with_clock
@@ -53,6 +53,7 @@ def live_events(
         return events
 
     stream = StreamingRecogniser(model, reject=reject, sensitivity=sensitivity, delay=delay)
+    _warm_up(model)
     is_first = True
     for chunk in at_training_rate(source, model.rate_hz_) if model.rate_hz_ else source:
         if is_first and model.simulated_ and not chunk.simulated:
@@ -65,6 +66,15 @@ def live_events(
         if view is not None:
             view.show(chunk, events, source.summary())
     yield from announced(stream.flush())
+
+
+def _warm_up(model: Recogniser) -> None:
+    """Loading compiled code takes seconds, which the wearer's first gestures should not have to wait for."""
+    rehearsal = StreamingRecogniser(model)
+    with held_warnings():
+        for take in model.examples_[:2]:
+            rehearsal.push(take)
+        rehearsal.flush()
 
 
 def watch(source: Source, view: View | None = None, *, outputs: Outputs | None = None) -> None:

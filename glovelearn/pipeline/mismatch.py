@@ -16,6 +16,11 @@ _FEWEST_DECISIONS, _RECENT_EVENTS = 3, 8
 # is this factor outside their swings.
 _LEAST_SHIFT, _LEAST_GAIN = 0.15, 2.0
 _MOST_NAMED = 4
+_SILENT_SECONDS = 20.0  # a decoder gives no event at all for what it does not know, so silence is watched too
+_ADVICE = (
+    "To fit the model to this wearer, record a few takes of each gesture and run"
+    " `glovelearn adapt MODEL FOLDER --out MINE.glove`."
+)
 _KEPT_FRAMES = 4096  # of a stream: many gestures' worth at any usual rate
 # These change with the way that the wearer faces, which is no fault.
 _FOLLOW_HEADING = ("quat", "euler", "mag")
@@ -72,16 +77,17 @@ def warn_if_mostly_rejected(
         return False
     differences = channel_differences(recogniser, takes)
     if differences:
-        more = len(differences) - _MOST_NAMED
-        named = "; ".join(map(str, differences[:_MOST_NAMED])) + f"; and {more} more differ" * (more > 0)
-        cause = f"Channels differ from training: {named}. Check those sensors and their units."
+        cause = _named(differences)
     else:
         cause = "No channel is far from training, so these may be other gestures, or made in another way."
-    warn(
-        f"{sum(rejected)} of {len(rejected)} gestures were rejected. {cause} To fit the model to this wearer,"
-        " record a few takes of each gesture and run `glovelearn adapt MODEL FOLDER --out MINE.glove`."
-    )
+    warn(f"{sum(rejected)} of {len(rejected)} gestures were rejected. {cause} {_ADVICE}")
     return True
+
+
+def _named(differences: Sequence[Difference]) -> str:
+    more = len(differences) - _MOST_NAMED
+    named = "; ".join(map(str, differences[:_MOST_NAMED])) + f"; and {more} more differ" * (more > 0)
+    return f"Channels differ from training: {named}. Check those sensors and their units."
 
 
 class RejectionWatch:
@@ -95,6 +101,8 @@ class RejectionWatch:
         self._takes: deque[np.ndarray] = deque(maxlen=_RECENT_EVENTS)
         self._rejected: deque[bool] = deque(maxlen=_RECENT_EVENTS)
         self._has_warned = False
+        self._silent_since: float | None = None
+        self._has_explained_silence = False
 
     def add_frames(self, times: np.ndarray, values: np.ndarray) -> None:
         """Raw frames, at most `_KEPT_FRAMES` at a time."""
@@ -102,7 +110,27 @@ class RejectionWatch:
         self._times[places], self._values[places] = times, values.clip(-1e30, 1e30)
         self._n_frames += len(times)
 
+    def check_silence(self) -> None:
+        """Warn, once, if the hand has moved for a while with no event, and its channels look different."""
+        now = self._times[(self._n_frames - 1) % _KEPT_FRAMES]
+        if self._silent_since is None or now < self._silent_since:
+            self._silent_since = float(self._times[0]) if self._silent_since is None else now
+        if self._has_explained_silence or now - self._silent_since < _SILENT_SECONDS:
+            return
+        frames, self._silent_since = self._values[self._times >= self._silent_since], now
+        pieces = np.array_split(frames, max(len(frames) // max(self._recogniser.usual_frames_, 2), 1))
+        differences = channel_differences(self._recogniser, pieces)
+        n_still = sum(item.is_rescaled and item.gain < 1 for item in differences)
+        odd = [item for item in differences if item.is_shifted or item.gain > 1]
+        # A hand at rest may lie in any way.
+        if odd and 2 * n_still < sum(
+            item.quantity not in _FOLLOW_HEADING for item in self._recogniser.channels_
+        ):
+            self._has_explained_silence = True
+            warn(f"no gesture was found for {_SILENT_SECONDS:g} s of movement. {_named(odd)} {_ADVICE}")
+
     def add_event(self, start: float, end: float, *, rejected: bool) -> None:
+        self._silent_since = end
         self._takes.append(self._values[(self._times >= start) & (self._times <= end)])
         self._rejected.append(rejected)
         if self._has_warned:

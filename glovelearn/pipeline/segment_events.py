@@ -13,16 +13,16 @@ from glovelearn.pipeline.history import History
 from glovelearn.pipeline.recogniser import Decision, Recogniser
 from glovelearn.pipeline.stages import CausalSteps
 from glovelearn.signals.resample import Resample
-from glovelearn.streams.segmentation.activity import LONGEST_STEP
+from glovelearn.streams.segmentation.breaks import LONGEST_STEP
 from glovelearn.streams.segmentation.segmenter import MOST_LEAD_FRAMES
 from glovelearn.streams.segmentation.spans import Span
 
 # The causal steps cost little per frame and much per call, so frames wait for them until they are needed.
 _FEWEST_FRAMES = 32
-_FIRM_STIR = 0.3
-_SURE = 0.8
+_FIRM_MOVEMENT = 0.3  # between two holds, in seconds times the score above 1; less is a twitch
+_SURE = 0.8  # the confidence that another label needs to end a hold without such a movement
 _SAME_RATE = 1.1
-_MOST_MISSING = 0.5
+_MOST_MISSING = 0.5  # of a channel's readings in a segment
 
 
 class SegmentEvents:
@@ -63,7 +63,7 @@ class SegmentEvents:
         events = []
         for span in spans:
             event = self._event(span)
-            if self._recogniser.kind == "dynamic" or self._is_new_posture(event, span.stir):
+            if self._recogniser.kind == "dynamic" or self._is_new_posture(event, span.movement):
                 events.append(event)
                 self._previous = event
         return events
@@ -78,15 +78,15 @@ class SegmentEvents:
         label, confidence = self._classifier.decide(segment, reject=self._reject)
         return Event(interval.start, interval.end, label, confidence, float(recent.times[-1]))
 
-    def _is_new_posture(self, event: Event, stir: float) -> bool:
+    def _is_new_posture(self, event: Event, movement: float) -> bool:
         """A hold is judged piece by piece. Neither a twitch nor a wavering label makes it a new one."""
         challenger, self._challenger = self._challenger, None
-        if self._previous is None or stir >= _FIRM_STIR:
+        if self._previous is None or movement >= _FIRM_MOVEMENT:
             return True
         if event.label is None or event.label == self._previous.label or event.confidence < _SURE:
             return False
         self._challenger = event.label  # the hand may have crept into another posture
-        return stir > 0 or challenger == event.label
+        return movement > 0 or challenger == event.label
 
 
 def whole_segment(segment: Recording) -> Recording | None:

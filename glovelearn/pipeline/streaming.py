@@ -110,6 +110,7 @@ class StreamingRecogniser:
             block = slice(start, start + _MOST_FRAMES)
             self._watch.add_frames(times[block], values[block])
             events += self._watched(self._finder.push(times[block].copy(), values[block].copy()))
+            self._watch.check_silence()
         return events
 
     def flush(self) -> list[Event]:

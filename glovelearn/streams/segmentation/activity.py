@@ -5,11 +5,9 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from glovelearn.core.recording import Recording
+from glovelearn.streams.segmentation.kernels import features as kernels
 from glovelearn.streams.segmentation.options import EMGFeature
 from glovelearn.streams.segmentation.watch import Watch
-
-BREAK = -1.0  # the step of a frame that follows a gap or a restart of the clock
-LONGEST_STEP = 0.5
 
 
 class Activity(NamedTuple):
@@ -28,23 +26,21 @@ class ActivityMeter:
 
     def __init__(self, watch: Watch, rate_hz: float) -> None:
         self._watch = watch
-        self._clock = np.array([np.nan, 1 / rate_hz, 0.0])
-        self._recent = np.full((len(watch.kinds), 4, 5), np.nan)
-        self._motion = np.zeros((len(watch.kinds), 5, 2))
-        self._emg = np.full((len(watch.emg_columns) + 1, 6, 2), np.nan)
+        self._clock = np.array([(np.nan, 1 / rate_hz, 0.0)], kernels.CLOCK)
+        self._recent = np.full((len(watch.kinds), kernels.MOST_AXES, kernels.MEDIAN_FRAMES), np.nan)
+        self._motion = np.zeros((len(watch.kinds), kernels.MOTION_SLOTS, 2))
+        self._emg = np.full((len(watch.emg_columns) + 1, kernels.EMG_SLOTS, 2), np.nan)
         self._feature = get_args(EMGFeature).index(watch.emg_feature)
 
     def push(self, times: np.ndarray, values: np.ndarray) -> Activity:
-        from glovelearn.streams.segmentation.kernels.features import emg_features, even_steps, motion_features
-
         watch, values = self._watch, np.require(values, float, ["C", "W"])
-        steps, periods = even_steps(np.array(times, dtype=float), self._clock)
+        steps, periods = kernels.even_steps(np.array(times, dtype=float), self._clock)
         features = np.empty((len(values), len(watch.names)))
         if len(watch.kinds):
-            motion_features(
+            kernels.motion_features(
                 values, steps, periods, watch.kinds, watch.columns, self._recent, self._motion, features
             )
         if len(watch.emg_columns):
             settings = watch.emg_columns, watch.emg_weights, watch.emg_filter == "bandpass", self._feature
-            emg_features(values, steps, periods, *settings, self._emg, len(watch.kinds), features)
+            kernels.emg_features(values, steps, periods, *settings, self._emg, len(watch.kinds), features)
         return Activity(steps, features)

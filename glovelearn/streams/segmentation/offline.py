@@ -15,7 +15,7 @@ from glovelearn.readers.loading import read
 from glovelearn.readers.unnamed import is_like_a_label
 from glovelearn.signals.clock import stretches
 from glovelearn.streams.scoring import BACKGROUND, Interval, labelled_intervals
-from glovelearn.streams.segmentation.activity import LONGEST_STEP
+from glovelearn.streams.segmentation.breaks import LONGEST_STEP
 from glovelearn.streams.segmentation.options import SegmentationOptions
 from glovelearn.streams.segmentation.search import tune
 from glovelearn.streams.segmentation.segmenter import SHORTEST_HOLD, Segmenter

@@ -11,7 +11,8 @@ from glovelearn.core.recording import Recording
 from glovelearn.core.settings import validated
 from glovelearn.streams.scoring import Interval
 from glovelearn.streams.segmentation import levels
-from glovelearn.streams.segmentation.activity import LONGEST_STEP, Activity, ActivityMeter
+from glovelearn.streams.segmentation.activity import Activity, ActivityMeter
+from glovelearn.streams.segmentation.breaks import LONGEST_STEP
 from glovelearn.streams.segmentation.options import LONGEST_SECONDS, SegmentationOptions
 from glovelearn.streams.segmentation.spans import Bursts, Holds, Span
 from glovelearn.streams.segmentation.thresholds import Scorer, Thresholds
@@ -22,7 +23,7 @@ MOST_LEAD_FRAMES = 1024
 _WINDOW, _SHORTEST, _LONGEST = 0.35, 0.25, 15.0
 SHORTEST_HOLD = 0.45
 _MOTION_LAG, _EMG_LAG = 0.1, 0.14  # the filters' delays
-_HAIR = 1e-6  # so that the rounding of times does not decide about a frame
+_ROUNDING = 1e-6  # so that the rounding of times does not decide about a frame
 _MOST_TAKES, _MOST_FRAMES = 100, 20_000
 
 
@@ -101,9 +102,9 @@ class Segmenter(BaseEstimator):
         before = times[max(span.first - MOST_LEAD_FRAMES, 0) : span.first + 1]
         steps = np.diff(before)
         unbroken = before[np.flatnonzero(np.append(True, (steps > LONGEST_STEP) | (steps < 0)))[-1] :]
-        first = span.first + 1 - np.count_nonzero(unbroken >= before[-1] - self.lead_ - _HAIR)
+        first = span.first + 1 - np.count_nonzero(unbroken >= before[-1] - self.lead_ - _ROUNDING)
         stop = first + np.count_nonzero(
-            times[first : span.closed + 1] <= times[span.last] + self.trail_ + _HAIR
+            times[first : span.closed + 1] <= times[span.last] + self.trail_ + _ROUNDING
         )
         start = float(max(before[-1] - self.lag_, unbroken[0]))
         return Interval(start, max(float(times[span.last]) - self.lag_, start)), slice(

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glovelearn.streams.segmentation.activity import BREAK
+from glovelearn.streams.segmentation.breaks import BREAK
+from glovelearn.streams.segmentation.kernels.decisions import BURST, HOLD, bursts, holds
 
 
 class Span(NamedTuple):
@@ -13,16 +14,16 @@ class Span(NamedTuple):
     first: int
     last: int
     closed: int  # the frame at which it was known to be over
-    stir: float  # of a hold: how much happened since the one before; 0 if it continues that one
+    movement: float  # of a hold: how much happened since the one before; 0 if it continues that one
 
     def moved(self, frames: int) -> "Span":
-        return Span(self.first + frames, self.last + frames, self.closed + frames, self.stir)
+        return Span(self.first + frames, self.last + frames, self.closed + frames, self.movement)
 
 
 class _Finder:
-    """`_state` starts with the number of frames so far and the first frame of the open span, or -1."""
-
-    _state: np.ndarray
+    def __init__(self, fields: np.dtype) -> None:
+        self._state = np.zeros(1, fields)
+        self._state["first"] = -1
 
     def push(self, steps: np.ndarray, scores: np.ndarray) -> list[Span]:
         raise NotImplementedError
@@ -30,17 +31,15 @@ class _Finder:
     def flush(self) -> list[Span]:
         """The stream has ended, which closes a span as a gap would."""
         spans = self.push(np.array([BREAK]), np.zeros(1))
-        self._state[:2] = self._state[0] - 1, -1
+        self._state["frame"] -= 1  # the break was no frame
+        self._state["first"] = -1
         return spans
 
     @property
     def open_since(self) -> int:
         """No later span will start before this frame."""
-        return int(self._state[1] if self._state[1] >= 0 else self._state[0])
-
-
-def _as_spans(rows: list[tuple[float, float, float, float]]) -> list[Span]:
-    return [Span(int(first), int(last), int(closed), stir) for first, last, closed, stir in rows]
+        state = self._state[0]
+        return int(state["first"] if state["first"] >= 0 else state["frame"])
 
 
 class Bursts(_Finder):
@@ -48,12 +47,10 @@ class Bursts(_Finder):
 
     def __init__(self, window: float, shortest: float, longest: float) -> None:
         self._settings = float(window), float(shortest), float(longest)
-        self._state = np.array([0.0, -1, 0, 0, 0, 0, 0])
+        super().__init__(BURST)
 
     def push(self, steps: np.ndarray, scores: np.ndarray) -> list[Span]:
-        from glovelearn.streams.segmentation.kernels.decisions import bursts
-
-        return _as_spans(bursts(steps, scores, *self._settings, self._state))
+        return [Span(*row) for row in bursts(steps, scores, *self._settings, self._state)]
 
 
 class Holds(_Finder):
@@ -61,9 +58,8 @@ class Holds(_Finder):
 
     def __init__(self, piece: float, shortest: float, *, active: bool) -> None:
         self._settings = float(piece), float(shortest), active
-        self._state = np.array([0.0, -1, 0, 0, 0, np.inf])
+        super().__init__(HOLD)
+        self._state["movement"] = np.inf  # the first hold is a new one
 
     def push(self, steps: np.ndarray, scores: np.ndarray) -> list[Span]:
-        from glovelearn.streams.segmentation.kernels.decisions import holds
-
-        return _as_spans(holds(steps, scores, *self._settings, self._state))
+        return [Span(*row) for row in holds(steps, scores, *self._settings, self._state)]

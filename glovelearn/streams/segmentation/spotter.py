@@ -4,7 +4,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from glovelearn.models.elm import ELMClassifier
-from glovelearn.streams.segmentation.activity import BREAK, Activity
+from glovelearn.streams.segmentation.activity import Activity
+from glovelearn.streams.segmentation.breaks import BREAK
 
 TICK = 0.1  # seconds between judgements
 _CONTEXT = np.array([0, 2, 4, 6, 8, 11, 15, 21])  # ticks into the past: the inputs are means between these

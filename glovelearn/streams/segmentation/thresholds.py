@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glovelearn.streams.segmentation.activity import Activity
+from glovelearn.streams.segmentation.kernels.decisions import BLOCK_CLOCK, LEVEL, threshold_ratios
 
 _FLOOR_BLOCKS = 40  # of half a second each
 
@@ -29,15 +30,13 @@ class Scorer:
         self._thresholds = np.array(thresholds, dtype=float)
         count = len(thresholds.lowest)
         self._blocks = np.full((_FLOOR_BLOCKS, count), np.nan)
-        self._state = np.zeros((3, count))
-        self._state[2] = np.clip(thresholds.opening, thresholds.lowest, thresholds.highest)
-        self._clock = np.zeros(2)
+        self._levels = np.zeros(count, LEVEL)
+        self._levels["threshold"] = np.clip(thresholds.opening, thresholds.lowest, thresholds.highest)
+        self._clock = np.zeros(1, BLOCK_CLOCK)
 
     def ratios(self, activity: Activity) -> np.ndarray:
         """`(frames, features)`; 0 where a reading is missing."""
-        from glovelearn.streams.segmentation.kernels.decisions import threshold_ratios
-
-        return threshold_ratios(*activity, self._thresholds, self._blocks, self._state, self._clock)
+        return threshold_ratios(*activity, self._thresholds, self._blocks, self._levels, self._clock)
 
     def push(self, activity: Activity, values: np.ndarray) -> np.ndarray:
         return self.ratios(activity).max(axis=1)

@@ -141,3 +141,10 @@ def test_settings_for_the_thresholds_keep_the_thresholds(wearer):
         assert labels_in(
             recogniser, wearer(1).stream(["wave", "push"], 2), sensitivity=0.9, reject=False
         ) == ["wave", "push"]
+
+
+def test_a_silenced_wearer_is_told_which_channel_differs(of_takes, wearer):
+    stream = wearer(1).stream(["wave", "circle", "push"] * 6, 0.3)
+    in_other_units = stream.with_values(stream.values * 500 + [0, 0, 0, 900, 0])
+    with pytest.warns(GloveWarning, match="differ from training.*bend is around 9.*adapt"):
+        assert not labels_in(of_takes, in_other_units)
