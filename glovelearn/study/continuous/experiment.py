@@ -45,8 +45,8 @@ class StreamExperiment(Experiment):
     def with_config(self, config: Config) -> "StreamExperiment":
         return replace(self, config=config)
 
-    def fit(self, rows: np.ndarray, *, final: bool = False) -> Recogniser:
-        """Only a `final` recogniser is sure to label cut takes too, which a decoder's folds do not need."""
+    def fit(self, rows: np.ndarray, *, final: bool = False, only_takes: bool = False) -> Recogniser:
+        """Only a `final` recogniser is sure to label cut takes too. `only_takes` has no meaning here."""
         section = self.section
         if section.most_words is not None:
             examples = examples_of(self.dataset, section.label_separator)

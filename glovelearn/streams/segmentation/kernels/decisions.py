@@ -111,7 +111,7 @@ def holds(
         step = 0.0 if broken else steps[index]
         # A contraction is let go gently, so that counts as a firm movement however low the score falls.
         is_contracted = score > (_EDGE if hold.first >= 0 else 1)
-        excess = float(not is_contracted) if active else max(score - 1, 0.0)
+        excess = (0.0 if is_contracted else 1.0) if active else max(score - 1, 0.0)
         if hold.first >= 0 and (broken or hold.tremor > _TREMOR):
             if hold.movement > 0 and hold.age >= shortest:
                 found.append((hold.first, hold.last, hold.frame - 1, hold.movement))
