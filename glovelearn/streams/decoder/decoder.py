@@ -34,7 +34,7 @@ START_COST = 5.0
 MARGIN = 2.0
 # A gesture shares its probability among its states, and the background does not, so the background is
 # handicapped. Made-up background gets the larger handicap, as it is taught more often than it happens.
-HANDICAP_OF_REAL_BACKGROUND, HANDICAP_OF_MADE_BACKGROUND = 1.7, 2.0
+HANDICAP_OF_REAL_BACKGROUND, HANDICAP_OF_MADE_BACKGROUND = 1.7, 2.4
 _MOST_HANDICAP_GAIN = 1.2
 # From the default sensitivity to either end, the handicap changes by the first and the cost by the second.
 SENSITIVITY_HANDICAP, SENSITIVITY_COST_FACTOR = 3.0, 4.0

@@ -12,7 +12,7 @@ from glovelearn.streams.decoder.context import ticks_of
 from glovelearn.streams.decoder.vocabulary import Vocabulary
 
 _ACTIVE_SHARE = 0.15  # of a take's peak movement; what lies before and after is not part of its gesture
-_QUIET_QUANTILE = 0.15  # of a take's movement, which is taken for the level of its noise
+_QUIET_QUANTILE = 0.05  # of a take's movement, which is taken for the level of its noise
 _ACTIVITY_STEPS = 24  # a take's movement is measured in this many steps
 _HOLD_SPREAD = 0.2  # in standard deviations; a gesture whose middle varies less is a held posture
 _NOISY_WEIGHT = 0.25
@@ -113,16 +113,14 @@ def trim(passage: Passage, is_hold: np.ndarray) -> None:
         return
     step = max(1, len(passage.features) // (_ACTIVITY_STEPS * len(gestures)))
     levels = ticks_of(passage.features, step)[0][:, 0]
-    if len(levels) < 3:
+    if len(levels) < 4:
         return
-    movement = np.linalg.norm(np.diff(levels, axis=0), axis=1)
+    # Over two steps, a slow movement stands out twice as far from the noise.
+    movement = np.linalg.norm(levels[2:] - levels[:-2], axis=1)
     quiet = np.sort(movement)[int(_QUIET_QUANTILE * len(movement))]
-    is_active = movement - quiet >= _ACTIVE_SHARE * (movement.max() - quiet)
-    # One active step by itself is noise, unless the whole gesture is that short.
-    has_neighbour = np.append(is_active[1:], False) | np.append(False, is_active[:-1])
-    lasting = is_active & has_neighbour
-    active = np.flatnonzero(lasting if lasting.any() else is_active)
-    start, stop = active[0] * step + step // 2, min((active[-1] + 2) * step, len(passage.features))
+    active = np.flatnonzero(movement - quiet >= _ACTIVE_SHARE * (movement.max() - quiet))
+    start = (active[0] + (active[0] > 0)) * step
+    stop = len(passage.features) if active[-1] == len(movement) - 1 else (active[-1] + 2) * step
     passage.spans = np.array(_even_spans(start, stop, gestures.tolist()))
 
 

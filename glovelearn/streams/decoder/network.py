@@ -14,6 +14,8 @@ WEIGHT_DECAY = 0.05
 DROPOUT = 0.1
 LABEL_SMOOTHING = 0.02
 UNFAMILIAR_PENALTY = 3.0  # in log probability, reached at twice `most_energy_`
+GUARDS = 3  # the last hidden units are not trained, but set by `guard`
+GUARD_SLOPE, GUARD_WEIGHT = 15.0, 2.0  # their product is in log probability for each unit of scaled input
 _ENERGY_MARGIN = 1.2
 _WARM_UP_STEPS = 10
 _DROPOUT_MASK_ROWS = 4 * BATCH
@@ -67,6 +69,14 @@ class Network(BaseEstimator):
         """For many rows of scaled inputs at once."""
         return _softmax(self.units(scaled) @ self.output_weights_ + self.output_bias_)
 
+    def guard(self, unit: int, columns: np.ndarray, most: np.ndarray) -> None:
+        """Make a hidden unit favour output 0 once the inputs in `columns` pass `most` on average."""
+        limit = _scaled(most[None], self.centre_[columns], self.gain_[columns]).mean()
+        self.hidden_weights_[:, unit], self.output_weights_[unit] = 0, 0
+        self.hidden_weights_[columns, unit] = GUARD_SLOPE / len(columns)
+        self.hidden_bias_[unit] = -GUARD_SLOPE * limit
+        self.output_weights_[unit, 0] = GUARD_WEIGHT
+
     def resized(self, units: np.ndarray, outputs: np.ndarray) -> "Network":
         """A copy with some hidden `units`, and the `outputs` in a new order; -1 makes a new output."""
         other, is_old = copy(self), outputs >= 0
@@ -97,13 +107,17 @@ class Optimiser:
             (random.random((_DROPOUT_MASK_ROWS, width), np.float32) >= dropout) / np.float32(1 - dropout)
             for width in network.hidden_weights_.shape
         ]
+        self._masks[1][:, -GUARDS:] = 0
 
     def run(self, scaled: np.ndarray, targets: np.ndarray, steps: int) -> None:
         """`targets` are `(rows,)` output numbers or `(rows, outputs)` probabilities."""
+        network = self._network
+        guard = network.hidden_weights_[:, -GUARDS:].copy(), network.output_weights_[-GUARDS:].copy()
         passes = -(-steps * BATCH // len(scaled))
         order = np.concatenate([self._random.permutation(len(scaled)) for _ in range(passes)])
         for rows in order[: steps * BATCH].reshape(steps, BATCH):
             self._step(scaled[rows], targets[rows])
+        network.hidden_weights_[:, -GUARDS:], network.output_weights_[-GUARDS:] = guard  # undoes their decay
 
     def _step(self, inputs: np.ndarray, targets: np.ndarray) -> None:
         network = self._network

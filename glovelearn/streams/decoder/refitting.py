@@ -9,7 +9,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.streams.decoder import rehearsal
 from glovelearn.streams.decoder.decoder import Decoder
 from glovelearn.streams.decoder.examples import Example, gesture_names
-from glovelearn.streams.decoder.network import BATCH, Optimiser
+from glovelearn.streams.decoder.network import BATCH, GUARDS, Optimiser
 from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 
 ADAPTING_STEPS, ADAPTING_RATE = 300, 3e-3
@@ -71,6 +71,7 @@ def smaller(decoder: Decoder, hidden: int) -> Decoder:
     random, new = np.random.default_rng(decoder.random_state), copy(decoder)
     scaled, _ = rehearsal.unpacked(decoder.rehearsal_)
     usefulness = teacher.units(scaled).std(axis=0) * np.linalg.norm(teacher.output_weights_, axis=1)
+    usefulness[-GUARDS:] = np.inf
     new.network_ = teacher.resized(
         np.sort(np.argsort(-usefulness)[:hidden]), np.arange(len(teacher.output_bias_))
     )

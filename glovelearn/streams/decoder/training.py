@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from glovelearn.streams.decoder.alignment import align
-from glovelearn.streams.decoder.context import Context, inputs_of, ticks_of
+from glovelearn.streams.decoder.context import LEVEL_BLOCKS, Context, inputs_of, ticks_of
 from glovelearn.streams.decoder.distortion import Distorter, Scene
 from glovelearn.streams.decoder.examples import Passage
 from glovelearn.streams.decoder.frame_features import FrameFeatures
 from glovelearn.streams.decoder.joining import Joiner
-from glovelearn.streams.decoder.network import BATCH, Network, Optimiser
+from glovelearn.streams.decoder.network import BATCH, GUARDS, Network, Optimiser
 from glovelearn.streams.decoder.vocabulary import STATES, Vocabulary
 
 ROUNDS = 4  # each draws new rows, and aligns the sentences again
@@ -19,6 +19,8 @@ PASSES = 2  # over the rows of a round
 FEWEST_STEPS, MOST_STEPS = 280, 800
 ROWS_FOR_EACH_TICK = 50  # of gesture in the examples
 JOINED_SHARE = 0.15  # of the rows, where there are also real streams or sentences
+SHAKING_MARGIN = 1.3  # times the change in the roughest hundredth of the distorted gestures
+_FEWEST_GUARDED = 3  # features in a group; one finger that moves more than usual must not stop a gesture
 MOST_BACKGROUND = 0.65  # of the rows
 
 
@@ -116,4 +118,15 @@ def train(lessons: Lessons, hidden: int, effort: float) -> tuple[Network, np.nda
             inputs, targets = lessons.rows(steps * BATCH // PASSES)
         scaled = network.scaled(inputs)
         optimiser.run(scaled, targets, steps)
+    _guard_against_shaking(network, inputs[targets > 0], len(lessons.context.change_floor))
     return network, scaled, targets
+
+
+def _guard_against_shaking(network: Network, gesture_inputs: np.ndarray, n_features: int) -> None:
+    """Features that change far more than in any gesture are noise, whatever else they look like."""
+    groups = np.array_split(np.arange(n_features), np.clip(n_features // _FEWEST_GUARDED, 1, GUARDS))
+    for number, features in enumerate(groups):
+        columns = LEVEL_BLOCKS * n_features + features  # the logarithms of the newest changes
+        changes = gesture_inputs[:, columns]
+        roughest = changes[np.argsort(changes.mean(axis=1))[-(1 + len(changes) // 100) :]]
+        network.guard(-1 - number, columns, roughest.mean(axis=0) + np.float32(np.log(SHAKING_MARGIN)))
