@@ -6,7 +6,6 @@ from glovelearn.features.emg import EMGFeatures
 from glovelearn.features.flatten import Flatten
 from glovelearn.features.joint_angles import JointAngles
 from glovelearn.features.orientation import EulerAngles, RelativeOrientation
-from glovelearn.features.relative_joints import RelativeJoints
 from glovelearn.features.pca import PCA
 from glovelearn.features.posture import Posture
 from glovelearn.features.relative_joints import RelativeJoints
@@ -44,7 +43,6 @@ __all__ = [
     "Notch",
     "Posture",
     "QuaternionContinuity",
-    "RelativeJoints",
     "RelativeJoints",
     "RelativeOrientation",
     "RemoveGravity",

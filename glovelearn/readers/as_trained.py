@@ -1,5 +1,6 @@
 """Reading a new file so that it gives the channels that a model was trained on."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -14,9 +15,12 @@ from glovelearn.readers.roles import role_by_name
 def with_stored_channels(reading: Mapping[str, Any], channels: Sequence[Channel]) -> dict[str, Any]:
     """A model's reading options, with any that keep its channels as its own release read them.
 
-    The first release took `delta_ms` for a channel, and left `gyro_dps_x` in degrees. A model that learned
-    from those values must go on getting them.
+    The first release took `delta_ms` for a channel, and left `gyro_dps_x` in degrees. It put a part's name
+    before a column only where two clashed. A model that learned from those values must go on getting them.
     """
+    has_bare_names = any(re.fullmatch(r"ch\d+|[wxyz]", channel.name, re.IGNORECASE) for channel in channels)
+    if reading.get("parts") and has_bare_names:
+        reading = {"name_by_part": False, **reading}
     asked_for = {name.casefold() for name in (*(reading.get("channels") or ()), *reading.get("meaning", {}))}
     kept: dict[str, dict[str, Any]] = {"meaning": {}, "units": {}}
     for channel in channels:

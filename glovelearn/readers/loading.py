@@ -113,8 +113,9 @@ def _from_memory(data: Any, options: ReadOptions) -> Contents:
 
 def _part(path: Path, part: str, options: ReadOptions) -> Contents:
     file = InputFile(path, options)
-    contents = table_contents(parts.with_part_names(file.table.noted(*file.notes), part), options)
-    return parts.with_numbered_names(contents, part)
+    table = parts.with_part_names(file.table.noted(*file.notes), part, axes=options.name_by_part)
+    contents = table_contents(table, options)
+    return parts.with_numbered_names(contents, part) if options.name_by_part else contents
 
 
 def _joined(paths: dict[str, Path], source: str, options: ReadOptions) -> Contents:

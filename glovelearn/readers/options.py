@@ -71,6 +71,9 @@ class ReadOptions(Settings):
     """What tells the files of one take apart: endings (`[-emg.csv, -imu.csv]`), or text anywhere in the path
     (`[acc_*, gyro_*]`, `[acc/*, gyro/*]`). They need one clock, or `rate_hz`. Slower parts are interpolated
     to the fastest."""
+    name_by_part: bool = True
+    """Put a part's name before columns that have none, or only an axis: `x` in `Gyroscope.csv` becomes
+    `gyroscope_x`. With `false`, that is done only where two parts would clash."""
 
     columns: list[str] | None = None
     """A name for every column."""

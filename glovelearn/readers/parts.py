@@ -56,10 +56,10 @@ def part_word(part: str) -> str:
     return "_".join(words_of(part.partition(".")[0]))
 
 
-def with_part_names(table: Table, part: str) -> Table:
+def with_part_names(table: Table, part: str, *, axes: bool = True) -> Table:
     """Columns named 0, 1 in `-emg.csv` become emg_0, emg_1, and `x` in `Gyroscope.csv` gyroscope_x."""
     word = part_word(part)
-    says_quantity = any(map(named_quantity, word.split("_")))
+    says_quantity = axes and any(map(named_quantity, word.split("_")))
 
     def is_unclear(header: str) -> bool:
         name, unit = split_unit(header)

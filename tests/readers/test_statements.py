@@ -154,3 +154,24 @@ def test_a_model_of_the_first_release_still_gets_the_values_that_it_learned_from
     then = (Channel("delta_ms"), Channel("gyro_dps_x", "dps", "gyr", "x"))
     assert read(path, **with_stored_channels({}, then)).arranged_as(then).values[0].tolist() == [10, 90]
     assert with_stored_channels({}, read(path).channels) == {}
+
+
+@pytest.mark.parametrize(
+    ("headers", "names"),
+    [
+        (("time,x,y,z\n", "time,a,b\n"), ["x", "y", "z", "a", "b"]),
+        (("", ""), ["gyro_ch0", "gyro_ch1", "ch2", "flex_ch0", "flex_ch1"]),
+    ],
+)
+def test_parts_keep_the_names_that_a_model_of_the_first_release_learned(tmp_path, headers, names):
+    for part, header, values in zip(("gyro", "flex"), headers, ("1,2,3", "4,5"), strict=True):
+        (tmp_path / f"take-{part}.csv").write_text(
+            header + "".join(f"{at / 50},{values}\n" for at in range(9))
+        )
+    reading = {
+        "parts": ["-gyro.csv", "-flex.csv"],
+        "time_column": "time" if headers[0] else 1,
+        "time_unit": "s",
+    }
+    stored = with_stored_channels(reading, [Channel(name) for name in names])
+    assert read(tmp_path / "take-gyro.csv", **stored).names == names
