@@ -170,7 +170,7 @@ def test_parts_keep_the_names_that_a_model_of_the_first_release_learned(tmp_path
         )
     reading = {
         "parts": ["-gyro.csv", "-flex.csv"],
-        "time_column": "time" if headers[0] else 1,
+        "time_column": "time" if headers[0] else 0,
         "time_unit": "s",
     }
     stored = with_stored_channels(reading, [Channel(name) for name in names])
