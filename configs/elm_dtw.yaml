@@ -5,7 +5,7 @@ seed: 0
 data:
   format: simulated
   kind: dynamic
-  simulation: {subjects: 6, repetitions: 5}  # every option is in docs/simulator.md
+  simulation: {subjects: 6, repetitions: 5}  # see docs/simulator.md
 steps:
   - select: {channels: ["upper_arm*", "forearm*", "palm*"]}  # the fingers only add noise to these gestures
   - relative_orientation    # unlike the 54 Euler angles, free of jumps and of the way the wearer faces

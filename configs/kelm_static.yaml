@@ -5,7 +5,7 @@ seed: 0
 data:
   format: simulated
   kind: static
-  simulation: {subjects: 6, repetitions: 5}  # every option is in docs/simulator.md
+  simulation: {subjects: 6, repetitions: 5}  # see docs/simulator.md
 steps:
   - joint_angles: {layout: fang18}  # for the paper's 54 Euler angles, write euler_angles instead
   - standardize

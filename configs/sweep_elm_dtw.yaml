@@ -5,7 +5,7 @@ seed: 0
 data:
   format: simulated
   kind: dynamic
-  simulation: {subjects: 8, repetitions: 2}  # every option is in docs/simulator.md
+  simulation: {subjects: 8, repetitions: 2}  # see docs/simulator.md
 steps:
   - select: {channels: ["upper_arm*", "forearm*", "palm*"]}
   - relative_orientation
