@@ -247,6 +247,8 @@ class Recogniser(ClassifierMixin, BaseEstimator):
         has_streams = any(example.words is None or len(example.words) > 1 for example in examples)
         self.decoder_ = self._new_decoder(examples, centre_wearers=self.normalize_wearers and has_streams)
         self.classes_ = self.decoder_.classes_
+        usual_ticks = np.median(self.decoder_.vocabulary.usual_ticks)
+        self.usual_frames_, self.examples_ = round(usual_ticks * self.decoder_.frames_per_tick_), []
         return self
 
     def fixed_steps(self, recording: Recording) -> list[Any]:

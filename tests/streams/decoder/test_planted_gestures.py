@@ -111,6 +111,7 @@ def test_the_order_of_words_is_enough_to_learn_their_times(wearer):
     examples = [Example(replace(person.stream(words, 0.2), labels=None), tuple(words)) for words in sentences]
     recogniser = untrained().fit_for_streams(examples)
     stream = wearer(1).stream(moving * 3, 0.2)
+    assert not events_in(recogniser, wearer(1).stream([("rest", 25)]))
     events = events_in(recogniser, stream)
     assert [event.label for event in events] == moving * 3
     assert len(matches(labelled_intervals(stream), [(event.start, event.end) for event in events])) == 9
