@@ -1,4 +1,4 @@
-"""A simulated hour of 18 raw IMUs at 50 Hz through the streaming recogniser, on one core."""
+"""A simulated quarter of an hour of 18 raw IMUs at 50 Hz through the streaming recogniser, on one core."""
 
 import os
 import time
@@ -14,22 +14,17 @@ from glovelearn import GloveWarning, StreamingRecogniser, load_config
 from glovelearn.simulator.streams import gesture_stream
 from glovelearn.study.experiment import set_up
 
-SECONDS, REFERENCES = 3600, 1000
+SECONDS, REFERENCES = 900, 1000
 RAW = ["calibrate: {simulation: {layout: fang18}}", "fuse: {keep_raw: false}"]
-# The steps after fusion, and the DTW window. The first are those of `elm_dtw`; the others keep every finger.
-CASES = {
-    "arm and palm": (["select: {channels: [upper_arm*, forearm*, palm*]}", "relative_orientation"], "null"),
-    "all 18 sensors": (["relative_orientation"], "null"),
-    "all 18, `window: 3`": (["relative_orientation"], "3"),
-}
+# The peer is the same model with thresholds, where each segment is compared with 1,000 references by DTW.
+CASES = {"decoder": "true", "thresholds and DTW": "false"}
 
 
-def trained(steps, window):
-    listed = ", ".join(
-        f"{{{step}}}" if ":" in step else step for step in [*RAW, *steps, "resample: {length: 24}"]
-    )
-    overrides = ["data.simulation={level: raw, subjects: 9, repetitions: 7}", f"steps=[{listed}]"]
-    experiment = set_up(load_config(ROOT / "configs/elm_dtw.yaml", [*overrides, f"model.window={window}"]))
+def trained(has_decoder):
+    steps = f"[{{{RAW[0]}}}, {{{RAW[1]}}}, relative_orientation, {{resample: {{length: 24}}}}]"
+    overrides = ["data.simulation={level: raw, subjects: 9, repetitions: 7}", f"steps={steps}"]
+    config = load_config(ROOT / "configs/elm_dtw.yaml", [*overrides, f"decoder.enabled={has_decoder}"])
+    experiment = set_up(config)
     return experiment.fit(np.arange(REFERENCES), final=True), experiment.config.data.simulation
 
 
@@ -38,7 +33,7 @@ def resident_megabytes():
 
 
 def played(recogniser, stream, size):
-    """`stream` again and again for an hour, `size` frames a push."""
+    """`stream` again and again for `SECONDS`, `size` frames a push."""
     live, chunks = (
         StreamingRecogniser(recogniser),
         [stream.cut(slice(at, at + size)) for at in range(0, len(stream), size)],
@@ -67,7 +62,7 @@ def played(recogniser, stream, size):
 def main():
     rows = []
     for name, case in CASES.items():
-        recogniser, options = trained(*case)
+        recogniser, options = trained(case)
         stream = gesture_stream(
             options.model_copy(update={"repetitions": 4}), subject=options.subjects
         ).recording
@@ -77,7 +72,7 @@ def main():
         with threadpool_limits(1):
             rows += [[name, size, *played(recogniser, stream, size)] for size in (1, 5)]
         os.sched_setaffinity(0, cores)
-    header = ["DTW on", "Frames a push", "Real time", "Events", "Median ms", "99% ms", "Memory, MB"]
+    header = ["Found by", "Frames a push", "Real time", "Events", "Median ms", "99% ms", "Memory, MB"]
     print_table(header, rows)
 
 

@@ -96,7 +96,7 @@ class RejectionWatch:
     def __init__(self, recogniser: Recogniser) -> None:
         self._recogniser = recogniser
         self._times = np.full(_KEPT_FRAMES, np.nan)
-        self._values = np.zeros((_KEPT_FRAMES, len(recogniser.channels_)), np.float32)
+        self._values = np.zeros((_KEPT_FRAMES, len(recogniser.channels_)))
         self._n_frames = 0
         self._takes: deque[np.ndarray] = deque(maxlen=_RECENT_EVENTS)
         self._rejected: deque[bool] = deque(maxlen=_RECENT_EVENTS)
@@ -106,8 +106,10 @@ class RejectionWatch:
 
     def add_frames(self, times: np.ndarray, values: np.ndarray) -> None:
         """Raw frames, at most `_KEPT_FRAMES` at a time."""
-        places = np.arange(self._n_frames, self._n_frames + len(times)) % _KEPT_FRAMES
-        self._times[places], self._values[places] = times, values.clip(-1e30, 1e30)
+        first = self._n_frames % _KEPT_FRAMES
+        stop = first + len(times)
+        places = slice(first, stop) if stop <= _KEPT_FRAMES else np.arange(first, stop) % _KEPT_FRAMES
+        self._times[places], self._values[places] = times, values
         self._n_frames += len(times)
 
     def check_silence(self) -> None:
@@ -140,7 +142,7 @@ class RejectionWatch:
 
 
 def _finite_columns(takes: Sequence[np.ndarray], column: int) -> list[np.ndarray]:
-    columns = (take[:, column].astype(float) for take in takes)
+    columns = (take[:, column].astype(float).clip(-1e30, 1e30) for take in takes)
     return [values[np.isfinite(values)] for values in columns if np.isfinite(values).any()]
 
 

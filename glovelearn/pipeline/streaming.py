@@ -1,5 +1,6 @@
 """The one streaming recogniser, behind `predict --continuous`, `live` and continuous evaluation."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,7 @@ class StreamingRecogniser:
         self.recogniser = recogniser
         self._rate_hz = rate_hz or recogniser.rate_hz_
         self._n_frames, self._last_time = 0, 0.0
+        self._channels_in_order = recogniser.channels_
         self._watch = RejectionWatch(recogniser)
         self._finder: DecodedEvents | SegmentEvents
         if recogniser.decoder_ is None:
@@ -107,9 +109,9 @@ class StreamingRecogniser:
         times, values = self._arranged(frames)
         events = []
         for start in range(0, len(times), _MOST_FRAMES):
-            block = slice(start, start + _MOST_FRAMES)
-            self._watch.add_frames(times[block], values[block])
-            events += self._watched(self._finder.push(times[block].copy(), values[block].copy()))
+            block = times[start : start + _MOST_FRAMES].copy(), values[start : start + _MOST_FRAMES].copy()
+            self._watch.add_frames(*block)
+            events += self._watched(self._finder.push(*block))
             self._watch.check_silence()
         return events
 
@@ -141,7 +143,12 @@ class StreamingRecogniser:
                 from glovelearn.readers.loading import read
 
                 frames = read(frames)
-            values = np.asarray(in_fitted_order(frames, channels).values, dtype=float)
+            # Comparing a large glove's channels takes longer than recognising a frame.
+            if frames.channels is not self._channels_in_order:
+                if frames.channels == channels:
+                    self._channels_in_order = frames.channels
+                frames = in_fitted_order(frames, channels)
+            values = np.asarray(frames.values, dtype=float)
             times = frames.times if frames.timed else None
         else:
             values = _as_frames(frames, len(channels))
@@ -150,7 +157,7 @@ class StreamingRecogniser:
                 warn(f"the frames have no times, so they are taken to come at {ASSUMED_RATE_HZ:g} Hz.")
                 self._rate_hz = ASSUMED_RATE_HZ
             times = (self._n_frames + np.arange(len(values))) / self._rate_hz
-        elif not np.isfinite(times).all():
+        elif not math.isfinite(times.sum()):
             known = np.append(self._last_time, times)
             times = known[np.maximum.accumulate(np.isfinite(known) * np.arange(len(known)))][1:]
         if len(times):
