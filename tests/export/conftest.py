@@ -56,6 +56,13 @@ def emulator(arm_gcc):
         pytest.skip("qemu-system-arm is not installed")
 
 
+@pytest.fixture(autouse=True)
+def _emulates_only_when_asked(request, monkeypatch):
+    """Counting instructions costs each export two more builds."""
+    if "emulator" not in request.fixturenames:
+        monkeypatch.setattr("glovelearn.export.c.toolchain.can_emulate", lambda: False)
+
+
 @pytest.fixture
 def sanitizers(gcc):
     return "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"

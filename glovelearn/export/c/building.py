@@ -137,7 +137,7 @@ def _stream_report(job: Job, exported: Recogniser, whole: Program) -> dict[str, 
     if not toolchain.host_compiler():
         warn(f"the export is not checked, as {_runtime()} is not installed.")
     elif streams:
-        found = play(program, streams=streams).events
+        found = play(program, streams=streams, flags=["-O1"]).events
         report["check"] = stream_agreement(
             *same_events(exported, streams, found, program.context), _runtime()
         )
