@@ -40,7 +40,7 @@ def export(
     if overrides and not test:
         raise GloveError("changes the config of --test, and there is none.", "--set", "Add --test CONFIG.")
     recordings = _test_sets(test, overrides) if test else {}
-    budgets = {"max_kb": max_kb, "max_ram_kb": max_ram_kb}
+    budgets: dict[str, Any] = {"max_kb": max_kb, "max_ram_kb": max_ram_kb}
     report = export_model(model, format.lower(), out, **budgets, **recordings, overwrite=overwrite)
     if as_json:
         print_json(report)
