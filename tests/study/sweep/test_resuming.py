@@ -8,7 +8,7 @@ import optuna
 import pytest
 
 from glovelearn import GloveError, load_config, load_model, sweep
-from glovelearn.study.sweep import run
+from glovelearn.study.sweep import defaults, run
 from glovelearn.study.tracking import Tracker, import_mlflow
 
 pytestmark = pytest.mark.usefixtures("no_plots")
@@ -176,3 +176,18 @@ def test_a_tracking_failure_does_not_stop_a_sweep(cli, postures, tmp_path):
     result = cli("sweep", postures(), "--trials", 2, "--set", "tracking.enabled=true")
     assert result.exit_code == 0
     assert result.stderr.count("tracking them in MLflow failed") == 1
+
+
+def test_a_sweep_keeps_the_default_ranges_and_steps_that_it_began_with(postures, tmp_path, monkeypatch, ran):
+    def steps_of(step):
+        return lambda *_, first_release=False: ["minmax" if first_release else step]
+
+    config, out, around = postures(""), tmp_path / "out", defaults._around
+    for module in ("experiment", "sweep.run", "sweep.trials"):
+        monkeypatch.setattr(f"glovelearn.study.{module}.default_steps", steps_of("minmax"))
+    sweep(config, out, trials=2)
+    for module in ("experiment", "sweep.run", "sweep.trials"):
+        monkeypatch.setattr(f"glovelearn.study.{module}.default_steps", steps_of("standardize"))
+    monkeypatch.setattr(defaults, "_around", lambda value, factor: around(1e5 * value, factor))
+    assert sweep(config, out, trials=3).resumed == 2 and ran == [0, 1, 2]
+    assert load_config(out / "best.yaml").steps == ["minmax"]
