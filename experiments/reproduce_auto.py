@@ -24,7 +24,7 @@ def glove_row(name):
     metrics = cross_validate(set_up(real_config(f"{name}_auto"))).metrics
     low, high = metrics["accuracy_interval"]
     scores = f"{metrics['accuracy']:.2%} ({low:.1%} to {high:.1%})", f"{metrics['macro_f1']:.2%}"
-    return [f"`{name}_auto`", metrics["split"], *scores, f"{metrics['fit_seconds']:.1f} s"]
+    return [f"`{name}_auto`", metrics["split"], *scores]
 
 
 def archive_experiment(folder: Path):
@@ -64,6 +64,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", GloveWarning)
     tables = sys.argv[1:] or ["gloves", "archives"]
     if "gloves" in tables:
-        print_table(["Config", "Split", "Accuracy", "Macro F1", "Fit a fold"], map(glove_row, FOLDERS))
+        print_table(["Config", "Split", "Accuracy", "Macro F1"], map(glove_row, FOLDERS))
     if "archives" in tables:
         print_table(["Set", "`auto`", "MultiRocket"], map(archive_row, ARCHIVES))

@@ -5,12 +5,15 @@ Name `rare`, `offset` or `armband` to run only that table.
 
 import sys
 import warnings
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from common import print_table, real_config
 
-from glovelearn import GloveWarning
+from glovelearn import Dataset, GloveWarning
 from glovelearn.study import dispatch
+from glovelearn.study.continuous.training import gesture_takes
 from glovelearn.study.evaluation import cross_validate
 from glovelearn.study.experiment import experiment_on, set_up
 from glovelearn.study.splits import make_split
@@ -47,7 +50,12 @@ def rare_rows():
 def uhh_takes():
     """The gestures cut from the streams, with each wearer left out in turn."""
     config = real_config("uhh", "evaluation.folds=5")
-    takes = dispatch.set_up(config).takes
+    streams = dispatch.set_up(config).dataset
+    parts = []
+    for wearer in np.unique(streams.subjects):
+        own = gesture_takes(streams.subset(np.flatnonzero(streams.subjects == wearer)), None)
+        parts.append(replace(own, subjects=np.full(len(own), wearer)))
+    takes = reduce(Dataset.joined, parts)
     config = config.changed({"continuous": None})
     return experiment_on(config, takes, make_split(takes, config.evaluation, config.seed, None))
 

@@ -19,7 +19,9 @@ _RARE_SHARE = 0.25
 _MOST_SAMPLES = 100
 _MOST_DONORS = 2000
 # The mean of a few takes may be far from the true one, so a rare class gets the benefit of the doubt.
-_EXTRA_WEIGHT = 3.0
+_EXTRA_WEIGHT = 6.0
+# At worst that mean is one wearer's, whose error is as large as the differences between wearers.
+_INFLATION = 2**0.5
 
 
 def oversampled(inputs: Any, folds: InnerFolds, wearers: np.ndarray | None) -> tuple[Any, InnerFolds]:
@@ -48,10 +50,10 @@ def oversampled(inputs: Any, folds: InnerFolds, wearers: np.ndarray | None) -> t
         takes = _stacked(inputs, rows, frames)
         if wearers is not None:
             takes -= _wearer_offsets(deviations, wearers[donors], wearers[rows])
-        # The error of a mean over n wearers adds 1/n of their variance.
-        inflation = np.sqrt(1 + 1 / (len(rows) if wearers is None else len(set(wearers[rows]))))
         drawn = np.resize(random.permutation(len(donors)), wanted - len(rows))
-        samples.append(np.average(takes, axis=0, weights=folds.weights[rows]) + inflation * deviations[drawn])
+        samples.append(
+            np.average(takes, axis=0, weights=folds.weights[rows]) + _INFLATION * deviations[drawn]
+        )
         new_labels.append(np.full(len(drawn), label))
         new_folds.append(folds.fold[donors[drawn]])  # which keeps each wearer's deviations with that wearer
         weights[0][rows] *= _EXTRA_WEIGHT

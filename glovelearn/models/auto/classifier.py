@@ -39,6 +39,8 @@ _MOST_FULL_MOVEMENTS, _MOST_FULL_POSTURES = SEARCH_SAMPLES, 3000
 _MOVEMENT_LANDMARKS, _POSTURE_LANDMARKS, _SEARCH_LANDMARKS = 512, 1200, 256
 # With many classes, each still needs about this many.
 _LANDMARKS_PER_CLASS, _SEARCH_LANDMARKS_PER_CLASS = 12, 6
+# The standard deviation of the offsets with which movements are validated, as a share of a channel's.
+_SENSOR_OFFSET = 0.15
 
 
 class StoredSamples(NamedTuple):
@@ -220,7 +222,7 @@ class AutoClassifier(LandmarkChoice, Classifier):
         views = self.fitted_views(self._candidates())
         random = np.random.default_rng(self.random_state)
         self.filters_ = draw_filters(self._laid_out(inputs), random) if "filters" in views else None
-        features = self._features(inputs, views)
+        features = self._features(inputs if self.length_ == 1 else _with_offsets(inputs, random), views)
         count = (
             len(inputs)
             if in_full
@@ -326,6 +328,13 @@ class AutoClassifier(LandmarkChoice, Classifier):
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in super().__getstate__().items() if name != "_prepared"}
+
+
+def _with_offsets(takes: Inputs, random: np.random.Generator) -> Inputs:
+    """Each take as if its sensors' zeros were a little off, so that no view or threshold relies on them."""
+    spread = np.concatenate(takes).std(axis=0)
+    offsets = random.normal(0, _SENSOR_OFFSET, (len(takes), len(spread))) * spread
+    return [take + offset for take, offset in zip(takes, offsets, strict=True)]
 
 
 def _as_stored(parts: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
