@@ -113,6 +113,14 @@ def test_links_lead_somewhere(page):
             )
 
 
+@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "glossary.md"], ids=lambda p: p.name)
+def test_a_term_is_spelled_out_where_a_page_first_uses_it(page):
+    text = re.sub(r"`[^`]*`|\*[^*]+\*", "", prose(page))  # neither code nor the titles of papers
+    for term in ("ASL", "DTW", "EKF", "ELM", "EMG", "IMU", "LSL", "OSC", "PCA", "RBF", "SVM"):
+        first = re.search(rf"(.?)\b{term}s?\b", text)
+        assert first is None or first[1] == "(", f"Write it out, followed by ({term})."
+
+
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/([\w-]+\.md)", prose(PAGES[0])))
     assert listed == {page.name for page in PAGES[2:]}

@@ -58,7 +58,7 @@ class Standardize(_Scaling):
     ----------
     offset_, scale_ : ndarray of shape (channels,)
         What is subtracted and what is divided by, in each channel's unit. A nearly still channel is not
-        magnified to the size of the others of its quantity.
+        magnified to the size of the others of its quantity; joint angles share one scale.
     """
 
     def _offset_and_spread(self, blocks: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
