@@ -123,7 +123,7 @@ def test_profiles_reject_alike_everywhere(train, takes, sanitizers):
     recogniser = train(TO_SERIES, {"name": "kernel_elm", **FIXED}, wearers=True)
     familiarity = recogniser.assess(takes).familiarity
     # Just above a take that its profile alone makes fail.
-    penalties = recogniser.rejection_.profiles_.strangeness(
+    penalties = recogniser.rejection_.profiles_.outlier_scores(
         recogniser.model_input(takes), recogniser.predict_proba(takes).argmax(axis=1)
     )
     strangest = np.argmax(np.where(np.isfinite(familiarity), penalties, 0))
