@@ -70,6 +70,7 @@ class Rejection(BaseEstimator):
     """
 
     profiles_: Profiles | None
+    score_thresholds_: np.ndarray
     allowances_: np.ndarray | None = None
 
     def __init__(self, keep: float = 0.95) -> None:
