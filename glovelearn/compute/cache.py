@@ -122,6 +122,16 @@ def hit_count() -> int:
     return _hits.count
 
 
+@contextmanager
+def hits_not_counted() -> Iterator[None]:
+    """For work that a fit finds again in its own results, which leaves its measured time true."""
+    before = _hits.count
+    try:
+        yield
+    finally:
+        _hits.count = before
+
+
 def count_hit() -> None:
     _hits.count += 1
 

@@ -156,7 +156,7 @@ class ELMClassifier(Classifier):
             for rows in batches(np.flatnonzero(weights == 1)):
                 if len(rows):
                     network.add_batch(inputs[rows], targets[rows])
-        gram, cross = network.get_corr() if (weights == 1).any() else (0, 0)
+        gram, cross = network.get_corr() if (weights == 1).any() else (np.zeros(()), np.zeros(()))
         # hpelm has no weights for single samples.
         for rows in batches(np.flatnonzero(weights != 1)):
             if len(rows):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from sklearn.base import BaseEstimator
 
+from glovelearn.compute.cache import hits_not_counted
 from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import Samples, pick
 from glovelearn.models.base import Classifier
@@ -28,6 +29,9 @@ _LARGEST_ALLOWANCE = 0.5
 _SMALL_SET = 200
 # The bounds are for input that is grossly unlike training, where a linear model's scores mean nothing.
 _BOUND_MARGIN = 2.5
+# In a stream the hand mostly rests, and a true posture is judged again each second. So a piece of a hold is
+# rejected this many times as often as a take.
+_HOLD_STRICTNESS = 2
 _STILLEST_QUANTILE = 0.02
 _MOST_SAMPLES_FOR_BOUNDS = 4000
 
@@ -58,6 +62,8 @@ class Rejection(BaseEstimator):
     ----------
     threshold_ : float
         The least familiarity that gets a label.
+    hold_threshold_ : float or None
+        The same for each second of a posture that is held in a stream.
     thresholds_ : ndarray
         The same for each of `KEEP_LEVELS`.
     score_thresholds_ : ndarray
@@ -72,6 +78,7 @@ class Rejection(BaseEstimator):
     profiles_: Profiles | None
     score_thresholds_: np.ndarray
     allowances_: np.ndarray | None = None
+    hold_threshold_: float | None = None
 
     def __init__(self, keep: float = 0.95) -> None:
         self.keep = keep
@@ -87,7 +94,8 @@ class Rejection(BaseEstimator):
         held_out = model.held_out()
         if len(samples) <= _SMALL_SET:
             # Whatever the held-out scores say, the model itself must keep its training samples.
-            own_thresholds = self._thresholds(self._margins(model.class_scores(samples)))
+            with hits_not_counted():
+                own_thresholds = self._thresholds(self._margins(model.class_scores(samples)))
             self.score_thresholds_ = np.minimum(self.score_thresholds_, own_thresholds)
             self._use(self.score_thresholds_)
         if Profiles.are_useful(samples, labels, groups):
@@ -138,6 +146,13 @@ class Rejection(BaseEstimator):
             familiarity += self.allowances_[winners]
         return np.where(within_bounds, familiarity, -np.inf)
 
+    def for_holds(self) -> "Rejection":
+        """A copy that judges by `hold_threshold_`."""
+        stricter = copy(self)
+        if self.hold_threshold_ is not None:
+            stricter.threshold_ = self.hold_threshold_
+        return stricter
+
     def _margins(self, scores: np.ndarray) -> np.ndarray:
         scaled = np.sort((scores - self.usual_other_) / (self.usual_top_ - self.usual_other_), axis=1)
         top, others = scaled[:, -1], scaled[:, :-1]
@@ -152,6 +167,8 @@ class Rejection(BaseEstimator):
 
     def _use(self, thresholds: np.ndarray) -> None:
         self.threshold_, self.thresholds_ = float(thresholds[0]), thresholds[1:]
+        stricter = np.argmin(np.abs(np.array(KEEP_LEVELS) - (1 - _HOLD_STRICTNESS * (1 - self.keep))))
+        self.hold_threshold_ = max(self.threshold_, float(self.thresholds_[stricter]))
 
     def _learn_bounds(self, samples: Samples, labels: np.ndarray) -> None:
         by_class = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]

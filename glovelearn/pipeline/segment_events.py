@@ -109,6 +109,9 @@ class SegmentClassifier:
     def __init__(self, recogniser: Recogniser, done: int, channels: tuple[Channel, ...]) -> None:
         self._rest = copy(recogniser)
         self._rest.steps_, self._rest.channels_ = recogniser.steps_[done:], channels
+        rejection = recogniser.rejection_
+        if recogniser.kind == "static" and rejection:
+            self._rest.rejection_ = rejection.for_holds()
         example = [Recording(np.zeros(1), np.ones((1, len(channels))), channels)]
         self._has_emg = bool(len(recogniser.segmenter_.watch.emg_columns))
         self._resample = Resample(max_gap=2 * LONGEST_STEP, antialias=not self._has_emg).fit(example)

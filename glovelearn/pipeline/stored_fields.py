@@ -106,7 +106,7 @@ ADDED = {
     "elm": "class_weight signs seed_",
     "anchors": "emg_columns_ emg_zeros_",
     "adapted": "model_share_",
-    "rejection": "allowances_",
+    "rejection": "allowances_ hold_threshold_",
     "tremor": "correlations pairs_",
     "auto": "class_weight antialias_ refit_samples_ warped_frames_",
     "flatten": "channels_ frames_",

@@ -102,9 +102,11 @@ def _run(config: Config | str | Path, out: str | Path | None, overwrite: bool, *
     experiment = set_up(config)
     evaluation = cross_validate(experiment)
     recogniser = refit(experiment) if with_model else None
-    if with_model and config.continuous is None:
-        with progress("Constructed stream", 1), caching():
-            evaluation.metrics["constructed_stream"] = constructed_stream_metrics(experiment)
+    if config.continuous is None:
+        evaluation.metrics["constructed_stream"] = None
+        if with_model:
+            with progress("Constructed stream", 1), caching():
+                evaluation.metrics["constructed_stream"] = constructed_stream_metrics(experiment)
     folder = Path(out) if out is not None else new_run_folder(config.name)
     with atomic_folder(folder, overwrite=overwrite) as draft:
         write_results(draft, evaluation, recogniser)

@@ -62,7 +62,9 @@ def build(job: Job, stem: str) -> Built:
     try:
         take = _take_part(job)
     except GloveError as error:
-        if decoder is None:
+        # Firmware for a model of takes calls `predict`, so only a stated budget may cost it that function.
+        may_go = original.background is not None or job.max_kb or job.max_ram_kb
+        if decoder is None or not may_go:
             raise _both(error, refusals.get("the stream")) from None
         refusals["the function that labels a take"] = error
     exported = with_decoder(take.recogniser if take else original, decoder)

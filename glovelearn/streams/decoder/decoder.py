@@ -124,8 +124,9 @@ class Decoder(BaseEstimator):
             examples.passage_of(item, self.features_.transform(item.recording), names) for item in given
         ]
         is_hold = examples.find_holds(passages, len(names), self.features_.envelopes) | self.held
+        watched = examples.carries_signal(passages)
         for passage in passages:
-            examples.trim(passage, is_hold)
+            examples.trim(passage, is_hold, watched)
         return passages, is_hold
 
     def planned_vocabulary(self, passages: Sequence[Passage], is_hold: np.ndarray) -> Vocabulary:

@@ -17,6 +17,7 @@ _ACTIVITY_STEPS = 24  # a take's movement is measured in this many steps
 _HOLD_SPREAD = 0.2  # in standard deviations; a gesture whose middle varies less is a held posture
 _NOISY_WEIGHT = 0.25
 _CHANGE_OF_WHITE_NOISE = 1.13  # from frame to frame, at unit spread
+_PURE_NOISE_SHARE = 0.9
 _PASSAGE_TICKS = 300
 _MOST_MEASURED = 40  # examples of a gesture
 _MOST_MEASURED_PASSAGES = 200
@@ -106,13 +107,18 @@ def find_holds(passages: Sequence[Passage], n_gestures: int, noisy: np.ndarray) 
     return np.array([bool(own) and np.median(own) < _HOLD_SPREAD for own in spreads])
 
 
-def trim(passage: Passage, is_hold: np.ndarray) -> None:
+def carries_signal(passages: Sequence[Passage]) -> np.ndarray:
+    """`(features,)`: False for a sensor that never moved, whose noise scaling has magnified."""
+    return mean_change(passages) < _PURE_NOISE_SHARE * _CHANGE_OF_WHITE_NOISE
+
+
+def trim(passage: Passage, is_hold: np.ndarray, watched: np.ndarray) -> None:
     """Leave the stillness before and after the movements of a take or a sentence to the background."""
     gestures = passage.spans[:, 2]
     if passage.is_labelled or not len(gestures) or is_hold[gestures].any():
         return
     step = max(1, len(passage.features) // (_ACTIVITY_STEPS * len(gestures)))
-    levels = ticks_of(passage.features, step)[0][:, 0]
+    levels = ticks_of(passage.features, step)[0][:, 0] * watched
     if len(levels) < 4:
         return
     # Over two steps, a slow movement stands out twice as far from the noise.
