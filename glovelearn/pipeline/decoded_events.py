@@ -20,7 +20,7 @@ _MOST_MISSING = 0.5  # of a channel's readings in a gesture
 
 
 class DecodedEvents:
-    """The causal steps, then the decoder. Frames wait until they complete a tick, as each call has a cost."""
+    """The causal steps, then the decoder. Each call has a cost, so frames wait until they can matter."""
 
     def __init__(self, recogniser: Recogniser, decoder: Decoder, reject: bool) -> None:
         self._recogniser, self._decoder = recogniser, decoder

@@ -60,9 +60,10 @@ def recording(glove, values):
     return Recording(np.arange(len(values)) / rate, values.astype(np.float32).astype(float), channels)
 
 
-def trained(glove, **decoding):
+def trained(glove, without=(), **decoding):
     random, labels = np.random.default_rng(0), np.arange(24) % 3
-    steps = [build_step(step, 0) for step in [*GLOVES[glove][2], {"resample": {"length": 4}}, "standardize"]]
+    own = [step for step in GLOVES[glove][2] if step not in without]
+    steps = [build_step(step, 0) for step in [*own, {"resample": {"length": 4}}, "standardize"]]
     decoding = {"effort": 0.5, "hidden": 64} | decoding
     recogniser = Recogniser(steps, build_model({"name": "lda"}, 0), decoding=decoding)
     takes = [recording(glove, movement(glove, label, random)) for label in labels]
@@ -139,7 +140,8 @@ def test_absurd_readings_do_not_spoil_what_follows(glove, sanitizers):
     values[:300] = random.choice([-1, 0, 1], values[:300].shape) * 10 ** random.uniform(
         -40, 38, values[:300].shape
     )
-    program = c_program(trained(glove), predicts=False)
+    # A garbled turn loses the heading for good when there is no magnetometer, and `world_frame` needs it.
+    program = c_program(trained(glove, without=["world_frame"]), predicts=False)
     clean, spoiled = play(program, streams=[stream, stream.with_values(values)], flags=sanitizers).events
     assert all(0 <= event.confidence <= 1.001 and event.start <= event.end for event in spoiled)
     assert [event.label for event in spoiled[-8:]] == [event.label for event in clean[-8:]]

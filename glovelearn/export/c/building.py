@@ -12,6 +12,7 @@ from glovelearn.export.c.shrinking import fitted_into
 from glovelearn.export.c.sizes import KB, Size, size_of
 from glovelearn.export.c.source import Program, c_program
 from glovelearn.export.c.stream_checking import (
+    alike_events,
     probe_streams,
     same_events,
     scores_on_streams,
@@ -140,9 +141,9 @@ def _stream_report(job: Job, exported: Recogniser, whole: Program) -> dict[str, 
         warn(f"the export is not checked, as {_runtime()} is not installed.")
     elif streams:
         found = play(program, streams=streams, flags=["-O1"]).events
-        report["check"] = stream_agreement(
-            *same_events(exported, streams, found, program.context), _runtime()
-        )
+        same, total = same_events(exported, streams, found, program.context)
+        alike = same if same == total else alike_events(exported, streams, found, program.context)
+        report["check"] = stream_agreement(same, total, _runtime(), alike)
     if job.test_streams:
         report["test"] = scores_on_streams(job.recogniser, exported, program, job.test_streams)
     if streams and toolchain.can_emulate() and size.flash_bytes <= _LARGE_FLASH:

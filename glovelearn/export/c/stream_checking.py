@@ -14,6 +14,7 @@ from glovelearn.export.c.source import Program
 from glovelearn.pipeline.event import Event
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.streaming import StreamingRecogniser
+from glovelearn.streams.scoring import matches
 from glovelearn.study.continuous.evaluation import truth_of
 from glovelearn.study.continuous.events import Played, event_scores, word_metrics
 from glovelearn.study.continuous.streams import examples_of
@@ -67,9 +68,27 @@ def same_events(
     return same, total
 
 
-def stream_agreement(same: int, total: int, runtime: str) -> dict[str, Any]:
+def alike_events(
+    recogniser: Recogniser,
+    streams: Sequence[Recording],
+    found: list[list[FrameEvent]],
+    context: dict[str, Any],
+) -> int:
+    """How many events have Python's label and overlap its event by half. Rounding may move an edge."""
+    alike, rate_hz = 0, context["stream_rate_hz"]
+    for stream, own in zip(streams, found, strict=True):
+        expected = python_events(recogniser, stream, rate_hz)
+        events = as_events(own, context["labels"], np.arange(len(stream)) / rate_hz)
+        pairs = matches(
+            *([(event.start, event.end + 1 / rate_hz) for event in side] for side in (expected, events))
+        )
+        alike += sum(expected[row].label == events[at].label for row, at in pairs.items())
+    return alike
+
+
+def stream_agreement(same: int, total: int, runtime: str, alike: int = 0) -> dict[str, Any]:
     """The report's check; an error if the agreement is worse than rounding explains."""
-    if total - same > max(_ALWAYS_ALLOWED, (1 - _LEAST_AGREEMENT) * total):
+    if total - max(same, alike) > max(_ALWAYS_ALLOWED, (1 - _LEAST_AGREEMENT) * total):
         raise GloveError(
             f"in {runtime}, the stream differs from the Python model on {total - same} of {total} events,"
             " so nothing was written.",

@@ -10,6 +10,8 @@ from glovelearn.streams.decoder.decoder import Decoder
 from glovelearn.streams.decoder.search import Costs, Found, Search
 from glovelearn.streams.decoder.vocabulary import STATES
 
+MOST_TICKS_TOGETHER = 4  # or the probabilities that a display shows would be too old
+
 
 class Spot(NamedTuple):
     """A gesture that was found. The numbers count frames from the start of the stream."""
@@ -34,13 +36,13 @@ class DecoderStream:
         self._frames_per_tick = decoder.frames_per_tick_
         self._open = np.empty((0, features.n_features))  # the last pooled frame, and those of the open tick
         self._recent = np.empty((0, 2, features.n_features), np.float32)
-        self._n_frames = self._n_ticks = self._n_scored = 0
+        self._n_frames = self._n_ticks = self._n_scored = self._next_useful_frame = 0
         self._latest_scores = np.full(decoder.vocabulary.n_outputs, -np.inf)
 
     @property
     def frames_wanted(self) -> int:
-        """Nothing can happen before this many more frames have come."""
-        return self._deciding_frame(self._n_ticks) + 1 - self._n_frames
+        """No gesture can be reported before this many more frames, so they may be pushed together."""
+        return self._next_useful_frame + 1 - self._n_frames
 
     @property
     def probabilities(self) -> np.ndarray:
@@ -56,7 +58,10 @@ class DecoderStream:
         self._recent = np.concatenate([self._recent[-self._context.history :], ticks])
         self._n_frames += len(values)
         self._n_ticks += len(ticks)
-        return self._spots(self._search_until(self._n_ticks - self._context.look_ahead))
+        found = self._search_until(self._n_ticks - self._context.look_ahead)
+        quiet_ticks = min(self.search.quiet_ticks(), MOST_TICKS_TOGETHER)
+        self._next_useful_frame = self._deciding_frame(self._n_ticks + quiet_ticks - 1)
+        return self._spots(found)
 
     def flush(self) -> list[Spot]:
         """End the stream. Its last tick stands in for those that the look-ahead would have seen."""

@@ -72,6 +72,14 @@ class Search:
         self._now += len(log_probabilities)
         return [Found(int(row[0]), int(row[1]), int(row[2]), row[3], int(row[4])) for row in rows.tolist()]
 
+    def quiet_ticks(self) -> int:
+        """No gesture can be reported sooner than this many ticks from now, whatever their scores."""
+        most_gain = abs(self.costs.background_bonus) - LOWEST_LOG_PROBABILITY
+        vocabulary = self._vocabulary
+        return _quiet_ticks(
+            self._tokens, self._first_nodes, vocabulary.is_hold, vocabulary.report_after, self._now, most_gain
+        )
+
     def flush(self) -> list[Found]:
         """At the end of the stream: what the best path holds, if it ends in the background or a last node."""
         ends = np.append(0, self._first_nodes[1:] - 1)
@@ -109,6 +117,32 @@ def _run(
             _settle(tokens, first_nodes, found[count])
             count += 1
     return found[:count]
+
+
+@compiled()
+def _quiet_ticks(
+    tokens: np.ndarray,
+    first_nodes: np.ndarray,
+    is_hold: np.ndarray,
+    report_after: np.ndarray,
+    now: int,
+    most_gain: float,
+) -> int:
+    """A path has to finish a gesture, and to overtake the best one by `most_gain` a tick at most."""
+    shortest = len(tokens)
+    for gesture in range(len(is_hold)):
+        shortest = min(shortest, first_nodes[gesture + 1] - first_nodes[gesture])
+    soonest, gesture = float(len(tokens)), -1
+    for node in range(len(tokens)):
+        if node == first_nodes[gesture + 1]:
+            gesture += 1
+        to_finish = float(shortest if node == 0 else first_nodes[gesture + 1] - 1 - node)
+        if node > 0 and is_hold[gesture]:
+            to_finish = min(to_finish, report_after[gesture] - (now - tokens[node, START]))
+        if tokens[node, PENDING] >= 0:
+            to_finish = 0.0
+        soonest = min(soonest, max(to_finish, -tokens[node, SCORE] / most_gain - 1e-6))
+    return max(int(np.ceil(soonest)), 1)
 
 
 @compiled()

@@ -149,3 +149,17 @@ def test_a_silenced_wearer_is_told_which_channel_differs(of_takes, wearer):
     in_other_units = stream.with_values(stream.values * 500 + [0, 0, 0, 900, 0])
     with pytest.warns(GloveWarning, match="differ from training.*bend is around 9.*adapt"):
         assert not labels_in(of_takes, in_other_units)
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"sensitivity": 1.0, "delay": 0.0}, {"sensitivity": 0.1, "delay": 1.0}]
+)
+def test_each_event_comes_out_with_the_very_frame_that_decides_it(of_takes, wearer, settings):
+    stream = wearer(10).stream([*SENTENCE, ("hold", 3), "flick", "flick"], 0.3)
+    live = StreamingRecogniser(of_takes, **settings)
+    pushed = [
+        (stream.times[at], event)
+        for at in range(len(stream))
+        for event in live.push(stream.cut(slice(at, at + 1)))
+    ]
+    assert len(pushed) > 8 and all(time == event.reported for time, event in pushed)
