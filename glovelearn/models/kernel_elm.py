@@ -18,6 +18,8 @@ _SEARCH_SAMPLES_PER_LANDMARK = 3
 # Scores are 1 on training samples. If they fall below this on held-out wearers, the ranking may still be
 # right, but an unusual wearer would score zero for everything and be rejected.
 _LEAST_HELD_OUT_SCORE = 0.6
+# Far from all training samples every score is nearly zero. This much lets a favoured class win there.
+_FAR_SCORE = 1e-3
 
 
 class KernelELMClassifier(KernelClassifier, LandmarkChoice):
@@ -151,4 +153,7 @@ class KernelELMClassifier(KernelClassifier, LandmarkChoice):
     def _solve(self, kernel: np.ndarray, folds: InnerFolds, method: Method) -> np.ndarray:
         self.weights_, scores = solve_ridge(kernel, folds, method, self.C_)
         self.intercepts_ = np.zeros(len(self.classes_))
+        if isinstance(self.class_weight, dict):
+            class_totals = np.bincount(folds.labels, folds.weights, len(self.classes_))
+            self.intercepts_ = _FAR_SCORE * class_totals / class_totals.sum()
         return scores

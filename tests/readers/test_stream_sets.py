@@ -93,7 +93,7 @@ def test_warnings_that_differ_in_channels_and_numbers_are_one(saved):
         ("shrec21/training_set", 108, 0, 17),
         ("shrec21/test_set", 72, 0, 17),
         ("uhh", 50, 5, 10),
-        ("uci_emg", 63, 33, 7),
+        ("uci_emg", 63, 33, 6),  # rest and five gestures; nobody in these files made the sixth
     ],
 )
 def test_whole_sets(real_data, folder, files, subjects, gestures):

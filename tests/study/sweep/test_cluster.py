@@ -48,12 +48,12 @@ def test_a_sweep_gives_the_local_result_though_a_worker_is_killed(
     expected = outcome(sweep(config, tmp_path / "local", trials=16, batch=8))
     workers, add, stored = set(client.run(os.getpid).values()), Store.add, []
 
-    def add_and_kill(store, trial):
+    def add_and_kill(store, trial, queued_as):
         if not stored:  # the rest of the round is under way, and the worker holds the data
             busy = [address for address, keys in client.processing().items() if keys]
             os.kill(next(iter(client.run(os.getpid, workers=busy[:1] or None).values())), signal.SIGKILL)
         stored.append(trial.number)
-        add(store, trial)
+        add(store, trial, queued_as)
 
     monkeypatch.setattr(Store, "add", add_and_kill)
     monkeypatch.setattr("glovelearn.study.sweep.trials.run_fold", lambda *_: pytest.fail("a trial ran here"))
