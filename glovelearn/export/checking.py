@@ -14,7 +14,7 @@ from glovelearn.pipeline.recogniser import Recogniser, gets_label
 from glovelearn.signals.clock import stretches
 from glovelearn.signals.gaps import FillGaps
 
-_CONFIDENCE_TOLERANCE = 0.01
+CONFIDENCE_TOLERANCE = 0.01
 # A sample on a threshold, or on the wrap of an angle, may fall either way in single precision.
 _LEAST_AGREEMENT = 0.95
 
@@ -79,7 +79,7 @@ def agreement(exported: Answers, expected: Answers, runtime: str) -> dict[str, A
     """How well they agree; an error if that is worse than rounding explains."""
     same = exported.same_label(expected)
     gaps = np.abs(exported.confidence - expected.confidence)
-    faithful = same & (gaps <= _CONFIDENCE_TOLERANCE)
+    faithful = same & (gaps <= CONFIDENCE_TOLERANCE)
     if (~faithful).sum() > max(1, (1 - _LEAST_AGREEMENT) * len(same)):
         raise GloveError(
             f"in {runtime}, the export differs from the Python model on {(~faithful).sum()} of {len(same)}"

@@ -23,7 +23,13 @@ from glovelearn.models.weighting import checked_sample_weights
 from glovelearn.pipeline.cached_steps import through_steps
 from glovelearn.pipeline.names import shown_name
 from glovelearn.pipeline.outside import fitted_model
-from glovelearn.pipeline.stream_fitting import FEWEST_TAKE_FRAMES, fit_decoder, new_segmenter, take_examples
+from glovelearn.pipeline.stream_fitting import (
+    FEWEST_TAKE_FRAMES,
+    decoder_is_enabled,
+    fit_decoder,
+    new_segmenter,
+    take_examples,
+)
 from glovelearn.signals.wearer import WearerNormalization
 from glovelearn.streams.decoder.decoder import Decoder
 from glovelearn.streams.decoder.examples import Example
@@ -141,8 +147,7 @@ class Recogniser(ClassifierMixin, BaseEstimator):
 
     @property
     def allows_decoder(self) -> bool:
-        """Settings for the thresholds are taken as a wish for them, unless the decoder is asked for too."""
-        return bool((self.decoding or {}).get("enabled", not self.segmentation or bool(self.decoding)))
+        return decoder_is_enabled(self.decoding, bool(self.segmentation))
 
     def wants_decoder(self, takes: Sequence[Example]) -> bool:
         """Whether isolated takes are to train a decoder. Windows and single frames show no course in time."""

@@ -22,6 +22,11 @@ FEWEST_TAKE_FRAMES = 4  # shorter takes show no course in time for the decoder t
 MOST_TAKES = 120  # of a gesture; training draws no more than about this many
 
 
+def decoder_is_enabled(decoding: dict[str, Any] | None, has_threshold_settings: bool) -> bool:
+    """Settings for the thresholds are taken as a wish for them, unless the decoder is asked for too."""
+    return bool((decoding or {}).get("enabled", bool(decoding) or not has_threshold_settings))
+
+
 def new_segmenter(
     steps: Sequence[Any], options: dict[str, Any] | None, kind: Kind, first: Recording
 ) -> Segmenter:
@@ -82,9 +87,7 @@ def _deselected(channels: Sequence[Channel], later_steps: Sequence[Any]) -> list
     names, sensors = set(), set()
     for step in later_steps:
         if isinstance(step, Select):
-            kept = step.apply(
-                Recording.from_array(np.zeros((1, len(step.channels_))), step.channels_)
-            ).channels
+            kept = step.output_channels_
             names |= {item.name for item in step.channels_} - {item.name for item in kept}
             sensors |= {item.sensor for item in step.channels_} - {item.sensor for item in kept} - {""}
     ignored = [at for at, item in enumerate(channels) if item.name in names or item.sensor in sensors]

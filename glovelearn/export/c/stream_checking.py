@@ -11,6 +11,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.export.c import toolchain
 from glovelearn.export.c.playing import FrameEvent, play
 from glovelearn.export.c.source import Program
+from glovelearn.export.checking import CONFIDENCE_TOLERANCE
 from glovelearn.pipeline.event import Event
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.streaming import StreamingRecogniser
@@ -19,7 +20,6 @@ from glovelearn.study.continuous.evaluation import truth_of
 from glovelearn.study.continuous.events import Played, event_scores, word_metrics
 from glovelearn.study.continuous.streams import examples_of
 
-_CONFIDENCE_TOLERANCE = 0.01
 # Where two paths score alike, rounding decides between them, and may move an event by a tick.
 _LEAST_AGREEMENT, _ALWAYS_ALLOWED = 0.9, 2
 _PAUSES = (0.5, 0.0)  # between the examples of a made-up stream, as shares of their length
@@ -63,7 +63,7 @@ def same_events(
         }
         for event in as_events(own, context["labels"], np.arange(len(stream))):
             confidence = expected.get((event.label, int(event.start), int(event.end)), np.inf)
-            same += abs(confidence - event.confidence) <= _CONFIDENCE_TOLERANCE
+            same += abs(confidence - event.confidence) <= CONFIDENCE_TOLERANCE
         total += max(len(expected), len(own))
     return same, total
 

@@ -9,6 +9,7 @@ from glovelearn.core.dataset import Dataset
 from glovelearn.core.errors import GloveError, warn
 from glovelearn.pipeline.building import step_parts
 from glovelearn.pipeline.recogniser import Recogniser
+from glovelearn.pipeline.stream_fitting import decoder_is_enabled
 from glovelearn.study.config import Config
 from glovelearn.study.continuous.new_wearers import stream_wearer_notice
 from glovelearn.study.continuous.options import ContinuousSection
@@ -33,9 +34,7 @@ class StreamExperiment(Experiment):
         """The model keeps the background's labels, for `adapt` to read a wearer's streams alike."""
         given = super().decoding
         wanted = self.section.find in ("decoder", "spotting")
-        is_enabled = wanted or given.get(
-            "enabled", bool(given) or not self.config.segmentation.model_fields_set
-        )
+        is_enabled = wanted or decoder_is_enabled(given, bool(self.config.segmentation.model_fields_set))
         return given | {"enabled": is_enabled, "idle": self.section.background}
 
     @property
