@@ -85,10 +85,7 @@ def dtw_matrix(X: Series, Y: Series | PreparedSeries | None, window: int | None)
     """As `dtw_distances`; the caller may change the result."""
     if isinstance(Y, PreparedSeries):
         window = Y.window
-    others = Y.series if isinstance(Y, PreparedSeries) else Y
-    if others is not None and _are_the_same(X, others):  # a model that scores its own training takes
-        Y = others = None
-    part = _from_pool(X, others, window)
+    part = _from_pool(X, Y.series if isinstance(Y, PreparedSeries) else Y, window)
     return _distances(X, Y, window) if part is None else part
 
 
@@ -107,12 +104,6 @@ def _from_pool(X: Series, Y: Series | None, window: int | None) -> np.ndarray | 
     if window not in drawn:
         drawn[window] = pool.matrix(window)
     return drawn[window][np.ix_(rows, columns)]
-
-
-def _are_the_same(X: Series, Y: Series) -> bool:
-    return len(X) == len(Y) > 1 and all(
-        _name(ours) == _name(theirs) for ours, theirs in zip(X, Y, strict=True)
-    )
 
 
 def _name(series: Any) -> int:

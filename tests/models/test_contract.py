@@ -93,6 +93,12 @@ def test_variants_pass_the_checks_of_scikit_learn(model):
     check_estimator(model, on_skip=None)
 
 
+def test_a_training_take_scores_the_same_in_any_company():
+    takes = list(np.random.default_rng(0).normal(size=(12, 6, 2)))
+    model = KernelELMClassifier("dtw_rbf").fit(takes, ["a", "b"] * 6)
+    np.testing.assert_allclose(model.class_scores(takes), model.class_scores(takes[::-1])[::-1], atol=1e-12)
+
+
 def test_works_in_a_pipeline_and_a_grid_search():
     X, y = blobs()
     pipeline = make_pipeline(StandardScaler(), KernelELMClassifier(C=1))
