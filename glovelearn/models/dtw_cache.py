@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from glovelearn.compute.cache import cached_matrix, count_hit, joined
+from glovelearn.compute.cache import cached_matrix, count_hit, hits_not_counted, joined
 from glovelearn.compute.cluster import has_cluster
 
 Series = Sequence[Any]  # of (frames, channels) arrays
@@ -81,11 +81,31 @@ def drawing_on(pool: SeriesPool | None) -> Iterator[None]:
         _fold.reset(token)
 
 
+_is_rescoring: ContextVar[bool] = ContextVar("rescoring", default=False)
+
+
+@contextmanager
+def rescoring_training_set() -> Iterator[None]:
+    """Within this block, a model that scores all its training takes reuses the matrix of its fit.
+
+    That matrix rounds differently from a prediction's, so it is never used for a user's own call.
+    """
+    token = _is_rescoring.set(True)
+    try:
+        with hits_not_counted():
+            yield
+    finally:
+        _is_rescoring.reset(token)
+
+
 def dtw_matrix(X: Series, Y: Series | PreparedSeries | None, window: int | None) -> np.ndarray:
     """As `dtw_distances`; the caller may change the result."""
     if isinstance(Y, PreparedSeries):
         window = Y.window
-    part = _from_pool(X, Y.series if isinstance(Y, PreparedSeries) else Y, window)
+    others = Y.series if isinstance(Y, PreparedSeries) else Y
+    if _is_rescoring.get() and others is not None and _are_the_same(X, others):
+        Y = others = None
+    part = _from_pool(X, others, window)
     return _distances(X, Y, window) if part is None else part
 
 
@@ -104,6 +124,12 @@ def _from_pool(X: Series, Y: Series | None, window: int | None) -> np.ndarray | 
     if window not in drawn:
         drawn[window] = pool.matrix(window)
     return drawn[window][np.ix_(rows, columns)]
+
+
+def _are_the_same(X: Series, Y: Series) -> bool:
+    return len(X) == len(Y) > 1 and all(
+        _name(ours) == _name(theirs) for ours, theirs in zip(X, Y, strict=True)
+    )
 
 
 def _name(series: Any) -> int:

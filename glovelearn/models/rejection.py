@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from glovelearn.compute.cache import hits_not_counted
 from glovelearn.core.errors import GloveError
 from glovelearn.core.samples import Samples, pick
 from glovelearn.models.base import Classifier
+from glovelearn.models.dtw_cache import rescoring_training_set
 from glovelearn.models.profiles import Profiles, in_stacks
 from glovelearn.models.weighting import TOLERATED_IMBALANCE
 
@@ -94,7 +94,7 @@ class Rejection(BaseEstimator):
         held_out = model.held_out()
         if len(samples) <= _SMALL_SET:
             # Whatever the held-out scores say, the model itself must keep its training samples.
-            with hits_not_counted():
+            with rescoring_training_set():
                 own_thresholds = self._thresholds(self._margins(model.class_scores(samples)))
             self.score_thresholds_ = np.minimum(self.score_thresholds_, own_thresholds)
             self._use(self.score_thresholds_)
