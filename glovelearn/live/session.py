@@ -21,6 +21,7 @@ def live_events(
     outputs: Outputs | None = None,
     sensitivity: float | None = None,
     delay: float | None = None,
+    verify: bool = False,
 ) -> Iterator[dict[str, Any]]:
     """The events of `predict --continuous`, each as soon as it is decided.
 
@@ -37,6 +38,8 @@ def live_events(
     sensitivity, delay
         As for `StreamingRecogniser`: missed against false events (0 to 1), and the seconds to wait after a
         gesture's end. By default the model's own.
+    verify
+        Give an event a label only if the model of cut takes agrees.
 
     Yields
     ------
@@ -52,8 +55,8 @@ def live_events(
                 outputs.send(event)
         return events
 
-    stream = StreamingRecogniser(model, reject=reject, sensitivity=sensitivity, delay=delay)
-    _warm_up(model)
+    stream = StreamingRecogniser(model, reject=reject, sensitivity=sensitivity, delay=delay, verify=verify)
+    _warm_up(model, verify)
     is_first = True
     for chunk in at_training_rate(source, model.rate_hz_) if model.rate_hz_ else source:
         if is_first and model.simulated_ and not chunk.simulated:
@@ -68,9 +71,9 @@ def live_events(
     yield from announced(stream.flush())
 
 
-def _warm_up(model: Recogniser) -> None:
+def _warm_up(model: Recogniser, verify: bool) -> None:
     """Loading compiled code takes seconds, which the wearer's first gestures should not have to wait for."""
-    rehearsal = StreamingRecogniser(model)
+    rehearsal = StreamingRecogniser(model, verify=verify)
     with held_warnings():
         for take in model.examples_[:2]:
             rehearsal.push(take)

@@ -9,6 +9,7 @@ from glovelearn.core.recording import Recording
 from glovelearn.pipeline.event import Event
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.stages import CausalSteps
+from glovelearn.pipeline.verifying import Verifier
 from glovelearn.streams.decoder.decoder import LEAST_CONFIDENCE, Decoder
 from glovelearn.streams.decoder.running import DecoderStream, Spot
 
@@ -22,9 +23,10 @@ _MOST_MISSING = 0.5  # of a channel's readings in a gesture
 class DecodedEvents:
     """The causal steps, then the decoder. Each call has a cost, so frames wait until they can matter."""
 
-    def __init__(self, recogniser: Recogniser, decoder: Decoder, reject: bool) -> None:
+    def __init__(self, recogniser: Recogniser, decoder: Decoder, reject: bool, verify: bool) -> None:
         self._recogniser, self._decoder = recogniser, decoder
         self._rejects = reject and recogniser.keep is not None
+        self._verifier = Verifier(recogniser, decoder, reject) if verify else None
         self._causal = CausalSteps(recogniser.steps_)
         self._costs = decoder.costs()
         self._longest_step = max(BREAK_SECONDS, _BREAK_FRAMES / decoder.features_.rate_hz_)
@@ -69,6 +71,8 @@ class DecodedEvents:
         if self._stream is not None:
             events += map(self._event, self._stream.flush())
         self._stream, self._n_frames = None, 0
+        if self._verifier:
+            self._verifier.restart()
         return events
 
     def _is_ready(self) -> bool:
@@ -89,6 +93,8 @@ class DecodedEvents:
         self._first_missing[places] = np.where(missing.any(axis=1), missing.argmax(axis=1), -1)
         self._n_frames += len(times)
         self._channels = chunk.channels
+        if self._verifier:
+            self._verifier.add_frames(chunk)
         return [self._event(spot) for spot in self._stream.push(chunk.values)]
 
     def _starting_rate(self, chunk: Recording) -> float | None:
@@ -109,5 +115,7 @@ class DecodedEvents:
             names = listing((self._channels[column].name for column in np.unique(missing[missing >= 0])), 4)
             warn(f"{names}: most readings of a gesture were missing, so its label may be wrong.")
         is_rejected = self._rejects and spot.confidence < LEAST_CONFIDENCE
+        if self._verifier and not is_rejected:
+            is_rejected = not self._verifier.agrees(spot)
         label = None if is_rejected else spot.label
         return Event(start, end, label, spot.confidence, max(decided, self._earliest_report))

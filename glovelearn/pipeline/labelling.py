@@ -35,18 +35,21 @@ def find_gestures(
     reject: bool = True,
     sensitivity: float | None = None,
     delay: float | None = None,
+    verify: bool = False,
     **options: Any,
 ) -> list[dict[str, Any]]:
     """As `label_files`, with `start` and `end` in seconds, for each gesture in long recordings.
 
-    `sensitivity` and `delay` are as for `StreamingRecogniser`.
+    `sensitivity`, `delay` and `verify` are as for `StreamingRecogniser`.
     """
     from glovelearn.pipeline.streaming import StreamingRecogniser
 
     found = []
     for path in paths:
         recording = read(path, **(recogniser.reading or {}) | options)
-        stream = StreamingRecogniser(recogniser, reject=reject, sensitivity=sensitivity, delay=delay)
+        stream = StreamingRecogniser(
+            recogniser, reject=reject, sensitivity=sensitivity, delay=delay, verify=verify
+        )
         found += [event.as_dict(recording.source) for event in stream.push(recording) + stream.flush()]
         _warn_about(recogniser, [recording])
     return found

@@ -41,6 +41,9 @@ class StreamingRecogniser:
     delay : float, optional
         Seconds after a gesture's end by which it should be reported. Waiting longer is more accurate.
         By default, the model's `decoder.delay`.
+    verify : bool
+        Give an event a label only if the model of cut takes agrees. This turns away most gestures that were
+        never trained, but also some known ones, and takes a few milliseconds an event.
 
     Examples
     --------
@@ -67,6 +70,7 @@ class StreamingRecogniser:
         reject: bool = True,
         sensitivity: float | None = None,
         delay: float | None = None,
+        verify: bool = False,
     ) -> None:
         check_is_fitted(recogniser, "classes_")
         if rate_hz is not None:
@@ -80,7 +84,7 @@ class StreamingRecogniser:
         if recogniser.decoder_ is None:
             self._finder, self._settings = SegmentEvents(recogniser, rate_hz, reject), DecoderOptions()
         else:
-            self._finder = DecodedEvents(recogniser, recogniser.decoder_, reject)
+            self._finder = DecodedEvents(recogniser, recogniser.decoder_, reject, verify)
             self._settings = recogniser.decoder_.settings
         self._change(sensitivity=sensitivity, delay=delay)
 

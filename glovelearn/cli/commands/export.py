@@ -75,8 +75,13 @@ def _test_sets(config_path: Path, overrides: list[str] | None) -> dict[str, Any]
     return {"test": takes, "test_streams": streams}
 
 
+def _kept(part: dict[str, Any], key: str) -> str:
+    after, before = part[key], part[f"{key}_before"]
+    return f"all {before:,}" if after == before else f"{after:,} of {before:,}"
+
+
 def _shrunk(part: dict[str, Any]) -> str:
-    kept = f"Shrunk: {part['references']:,} of {part['references_before']:,} references, a byte a value."
+    kept = f"Shrunk to a byte a value, keeping {_kept(part, 'references')} references."
     if not part["held_out_samples"]:
         return f"{kept} They are too few to estimate the accuracy lost; --test measures it."
     return (
@@ -118,7 +123,7 @@ def _test(part: dict[str, Any]) -> str:
 
 def _stream_shrunk(part: dict[str, Any]) -> str:
     return (
-        f"Shrunk: {part['units']:,} of {part['units_before']:,} hidden units, a byte a weight."
+        f"Shrunk to a byte a weight, keeping {_kept(part, 'units')} hidden units."
         f" It agrees with the full network on {part['same_gesture']:.1%} of the stored training moments."
     )
 

@@ -43,6 +43,9 @@ def live(
         typer.Option(min=0, max=1, help="Higher misses fewer gestures, and gives more false ones."),
     ] = None,
     delay: Annotated[float | None, typer.Option(min=0, help="Seconds to wait after a gesture's end.")] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Turn away more of the untrained gestures.")
+    ] = False,
 ) -> None:
     """Recognise gestures as they are made, and print one line of JSON for each."""
     from contextlib import ExitStack
@@ -85,7 +88,12 @@ def live(
         if recogniser is None:
             watch(frames, page, outputs=outputs)
         else:
-            deciding: dict[str, Any] = {"reject": not no_reject, "sensitivity": sensitivity, "delay": delay}
+            deciding: dict[str, Any] = {
+                "reject": not no_reject,
+                "sensitivity": sensitivity,
+                "delay": delay,
+                "verify": verify,
+            }
             for event in live_events(recogniser, frames, page, outputs=outputs, **deciding):
                 print_json(event, one_line=True)
     say(frames.summary())

@@ -22,6 +22,9 @@ def predict(
     delay: Annotated[
         float | None, typer.Option(help="With --continuous: seconds to wait after a gesture's end.")
     ] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="With --continuous: turn away more of the untrained gestures.")
+    ] = False,
     rate: Annotated[float | None, typer.Option(help="Frames per second, for files without times.")] = None,
     overrides: Annotated[
         list[str] | None,
@@ -37,11 +40,13 @@ def predict(
 
     recogniser, options = load_model(model), {"reject": not no_reject, **stated_options(overrides, rate)}
     if continuous:
-        results = find_gestures(recogniser, files, sensitivity=sensitivity, delay=delay, **options)
-    elif sensitivity is None and delay is None:
+        results = find_gestures(
+            recogniser, files, sensitivity=sensitivity, delay=delay, verify=verify, **options
+        )
+    elif sensitivity is None and delay is None and not verify:
         results = label_files(recogniser, files, **options)
     else:
-        raise GloveError("--sensitivity and --delay are for streams.", fix="Add --continuous.")
+        raise GloveError("--sensitivity, --delay and --verify are for streams.", fix="Add --continuous.")
     if as_json:
         print_json(results)
     elif not results:

@@ -87,8 +87,10 @@ def first_fold_recogniser(experiment: Experiment) -> Recogniser:
     return experiment.fit(rows, final=True)
 
 
-def play_constructed(experiment: Experiment, recogniser: Recogniser, gap: float) -> list[Played]:
-    """A stream for each group in the first fold's test set."""
+def play_constructed(
+    experiment: Experiment, recogniser: Recogniser, gap: float, **streaming: Any
+) -> list[Played]:
+    """A stream for each group in the first fold's test set. `streaming` goes to `StreamingRecogniser`."""
     dataset, split = experiment.dataset, experiment.split
     rows = np.random.default_rng(experiment.config.seed).permutation(split.folds[0].test)[:MOST_TAKES]
     takes = {row: dataset.samples[row] for row in rows}
@@ -100,11 +102,11 @@ def play_constructed(experiment: Experiment, recogniser: Recogniser, gap: float)
         idle = [label.casefold() for label in recogniser.decoder_.settings.idle]
         labels = np.where(np.isin(np.char.lower(labels), idle), "", labels)
         recogniser = copy(recogniser)
-        recogniser.steps_, recogniser.channels_ = [], takes[rows[0]].channels
+        recogniser.steps_, recogniser.channels_ = recogniser.steps_[len(causal) :], takes[rows[0]].channels
     played = []
     for group in np.unique(split.groups[rows]).tolist():
         own = rows[split.groups[rows] == group]
         stream, true = joined([takes[row] for row in own], labels[own].tolist(), gap)
-        live = StreamingRecogniser(recogniser)
+        live = StreamingRecogniser(recogniser, **streaming)
         played.append(Played(stream, str(group), 1, true, live.push(stream) + live.flush(), "touch"))
     return [item for item in played if item.true]
