@@ -1,9 +1,12 @@
 """Scores to probabilities: a softmax whose temperature is fitted on held-out scores."""
 
+from functools import cache
+
 import numpy as np
 
 # The temperature stays within this factor of the scores' spread, e^9 either way.
 _LOG_RANGE = 9.0
+_LEAST_EXPONENT = -60.0  # lower ones add nothing to a sum of one or more, and `exp` is slow on them
 
 
 def probabilities(scores: np.ndarray, temperature: float) -> np.ndarray:
@@ -24,9 +27,13 @@ def fit_temperature(scores: np.ndarray, labels: np.ndarray, evidence: int | None
     count = evidence or len(labels)
     accuracy = (count * np.mean(scores.argmax(axis=1) == labels) + 1) / (count + 2)
     spread = float(scores.std(axis=1).mean()) or 1.0
+    # With a row for each class, NumPy sums over the classes many times as fast.
+    behind_winner = np.ascontiguousarray((scores - scores.max(axis=1, keepdims=True)).T, dtype=float)
 
+    @cache
     def excess(log_ratio: float) -> float:
-        return float(probabilities(scores, spread * np.exp(log_ratio)).max(axis=1).mean() - accuracy)
+        weights = np.exp(np.maximum(behind_winner / (spread * np.exp(log_ratio)), _LEAST_EXPONENT))
+        return float(np.mean(1 / weights.sum(axis=0)) - accuracy)
 
     if excess(_LOG_RANGE) >= 0:  # no better than chance
         return spread * float(np.exp(_LOG_RANGE))

@@ -8,6 +8,8 @@ import numpy as np
 _MARK = re.compile(
     r"^[ \t]*(?:-(?:[ \t]*[,;\t ][ \t]*-)++(?:[,;\t ] ?\d+)?|[-=*_]{3,}),?[ \t]*$", re.MULTILINE
 )
+# A search for `^` stops at every character, and one for a line break is many times as fast.
+_LATER_MARK = re.compile("\n" + _MARK.pattern, re.MULTILINE)
 _STARTS_AS_ROW = re.compile(r"[^\d]{0,20}[,;\t][ \t]*[-+.]?\d|\s*[-+.]?\d")
 _CHARACTERS_LOOKED_AT = 1 << 17
 _SHORTEST_TAKE = 8  # rows
@@ -15,7 +17,7 @@ _SHORTEST_TAKE = 8  # rows
 
 def without_take_marks(text: str) -> tuple[str, tuple[int, ...]]:
     """The text with its marks blanked, and their line numbers. Without marks, the same text."""
-    if not _MARK.search(text, 0, _CHARACTERS_LOOKED_AT):
+    if not (_MARK.match(text) or _LATER_MARK.search(text, 0, _CHARACTERS_LOOKED_AT)):
         return text, ()
     lines = text.split("\n")
     is_mark = np.array([_MARK.fullmatch(line) is not None for line in lines])
