@@ -93,3 +93,17 @@ def test_a_sweep_resumes(tmp_path):
     with pytest.warns(GloveWarning):
         result = sweep(PARTS / "study.yaml", tmp_path / "study", trials=3)
     assert (result.resumed, len(result.trials)) == (2, 3)
+
+
+@pytest.mark.parametrize("name", ["split_clock.csv", "nested.json"])
+def test_a_model_still_gets_the_columns_that_are_now_regrouped(cli, tmp_path, name):
+    folder = V1 / "columns"
+    model, expected = (
+        (folder / name).with_suffix(".glove"),
+        json.loads((folder / "expected.json").read_text()),
+    )
+    assert read(folder / name).names != [channel.name for channel in load_model(model).channels_]
+    save_model(load_model(model), tmp_path / "again.glove")
+    for file in (model, tmp_path / "again.glove"):
+        answers = json.loads(cli("predict", file, folder / name, "--json").stdout)
+        assert [[item["label"], item["confidence"]] for item in answers] == approximately(expected[name])

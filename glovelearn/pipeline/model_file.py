@@ -34,6 +34,7 @@ _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError,
     ValueError, LookupError, TypeError, AttributeError, OverflowError,
 )  # fmt: skip
+_FIRST_RELEASE_THAT_REGROUPS = [0, 2]  # earlier models learned from the columns as they were written
 _UPGRADE = "Upgrade glovelearn to open it."
 
 
@@ -174,15 +175,18 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Recogniser:
             raise GloveError(f"holds the entry {name!r:.80}, which no glovelearn model has.", path)
     # Popped, so that a crafted file cannot have one large array loaded over and over.
     unread = {entry.filename: entry for entry in archive.infolist()}
+    release = _release(manifest.get("written_by", ""))
     decoder = Decoder(
         lambda index: _array(archive, unread.pop(f"arrays/{index}.npy")),
         manifest["format_version"],
-        from_later_release=_release(manifest.get("written_by", "")) > _release(__version__),
+        from_later_release=release > _release(__version__),
     )
     recogniser = decoder.decode(manifest["recogniser"])
     recogniser.describe()  # fails unless this is a whole, fitted recogniser
     if recogniser.reading is not None:
         recogniser.reading = with_stored_channels(recogniser.reading, recogniser.channels_)
+        if release < _FIRST_RELEASE_THAT_REGROUPS:
+            recogniser.reading = {"regroup": False, **recogniser.reading}
     return recogniser
 
 

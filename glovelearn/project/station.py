@@ -19,7 +19,7 @@ from glovelearn.project.monitor import Monitor
 
 _PATIENCE_SECONDS = 1.0  # for a next frame, at which an activity notices that it is to stop
 _RELEASE_SECONDS = 3 * TICK_SECONDS  # for a stopped source to let go of its port
-_KEYS_THAT_CHANGE_NO_LINE = {"kind", "format"}
+_KEYS_THAT_CHANGE_NO_LINE = {"kind", "format", "regroup"}
 
 
 class Activity:

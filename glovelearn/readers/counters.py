@@ -24,7 +24,7 @@ _LONGEST_LOSS = 1000  # packets; a longer step is a pause between takes
 
 def with_one_clock(table: Table, options: ReadOptions) -> Table:
     """Join a column of whole seconds and the next, which holds their fraction, into one time column."""
-    if options.time_column == "none" or options.time_unit not in (None, "s"):
+    if not options.regroup or options.time_column == "none" or options.time_unit not in (None, "s"):
         return table
     stated = position_of(options.time_column, table.names) if options.time_column else None
     for column in range(len(table.names) - 1) if stated is None else range(len(table.names) - 1)[stated:][:1]:

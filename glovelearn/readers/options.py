@@ -74,6 +74,9 @@ class ReadOptions(Settings):
     name_by_part: bool = True
     """Put a part's name before columns that have none, or only an axis: `x` in `Gyroscope.csv` becomes
     `gyroscope_x`. With `false`, that is done only where two parts would clash."""
+    regroup: bool = True
+    """Join a clock that is split over two columns, and unpack the frames inside a list of JSON objects. With
+    `false`, each object is one row. Models of version 0.1 read their files so."""
 
     columns: list[str] | None = None
     """A name for every column."""

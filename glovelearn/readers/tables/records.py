@@ -124,7 +124,7 @@ def document_table(document: Any, source: str, options: ReadOptions) -> Table:
             isinstance(document, list)
             and document
             and isinstance(document[0], dict)
-            and not holds_takes(document)
+            and not (options.regroup and holds_takes(document))
         ):
             return _table(
                 dict(enumerate((dict(flattened(item)) for item in document), 1)), [], source, options
