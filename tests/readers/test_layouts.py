@@ -126,6 +126,23 @@ def test_joints_inside_a_frame_are_not_frames(saved):
     assert (recording.channels[24].sensor, recording.channels[24].quantity) == ("index_tip", "position")
 
 
+@pytest.mark.parametrize("length", [20, 21, 42])
+@pytest.mark.parametrize(
+    ("key", "frame"),
+    [
+        ("samples", lambda value: {"x": value, "y": 1, "z": 2}),
+        ("imu", lambda value: [value, 1, 2]),
+        ("data", lambda value: [value, 1, 2, 3, 4, 5]),
+        ("recording", lambda value: {"acc": [value, 1, 2], "gyro": [3, 4, 5]}),
+        ("data", lambda value: {"flex1": value, "flex2": 1}),
+    ],
+)
+def test_a_take_with_as_many_frames_as_a_hand_has_joints(saved, key, frame, length):
+    take = {"hz": 50, "label": "wave", key: [frame(index**2 % 7) for index in range(length)]}
+    recording = read(saved(json.dumps([take])))
+    np.testing.assert_array_equal(recording.values[:, 0], np.arange(length) ** 2 % 7)
+
+
 def events(wide, header=True):
     """An accelerometer at 50 Hz and a gyroscope at 100 Hz, in batches. Each reads its own time in s."""
     lines = ["time_ms,sensor," + ("ax,ay,az,gx,gy,gz" if wide else "x,y,z")] * header

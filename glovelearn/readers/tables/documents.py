@@ -14,10 +14,15 @@ from glovelearn.readers.roles import role_by_name
 
 Record = dict[str, Any]
 
-_WORDS_FOR_FRAMES = {
-    *("frames", "samples", "data", "values", "readings", "points", "rows", "records", "measurements"),
+_WORDS_FOR_TIME_SERIES = {
+    *("frames", "samples", "readings", "rows", "records", "measurements"),
     *("sequence", "series", "signal", "stream"),
 }
+_WORDS_FOR_FRAMES = _WORDS_FOR_TIME_SERIES | {"data", "values", "points"}  # these three may also hold joints
+_WORDS_FOR_MOTION = {"imu", "acc", "accel", "accelerometer", "acceleration", "gyr", "gyro", "gyroscope"}
+_WORDS_FOR_JOINTS = {"landmark", "landmarks", "keypoints", "joints", "bones", "skeleton"}
+_FIELDS_OF_A_JOINT = {"x", "position", "pos", "rotation", "rot", "name", "joint", "bone"}
+_MOST_VALUES_OF_A_POINT = 5  # x, y and z, with MediaPipe's visibility and presence
 _WORDS_FOR_NAMES = {"columns", "channels", "names", "fields", "header", "features", "sensors"}
 _SHORTEST_UNNAMED_SERIES = 8  # frames; shorter lists inside an object are sensors or fingers
 SHORTEST_CHANNEL = 32  # values; shorter lists of numbers may be the readings of one frame
@@ -67,7 +72,7 @@ def _is_series(key: str, items: list[Any], lengths: set[int], has_own_time: bool
     """Whether an object's list of objects or lists runs in time, and not over joints or sensors."""
     if isinstance(items[0], dict) and any(map(_is_time, items[0])) and len(items) > 1:
         return True
-    if lengths <= {0, len(LANDMARKS), 2 * len(LANDMARKS)} and not _is_nested_list(items[0]):
+    if lengths <= {0, len(LANDMARKS), 2 * len(LANDMARKS)} and _are_joints(key, items):
         return False
     if words_of(key)[-1:] == ["frames"]:
         return True
@@ -76,6 +81,20 @@ def _is_series(key: str, items: list[Any], lengths: set[int], has_own_time: bool
     if has_own_time:
         return is_long and is_named_so and (len(lengths) > 1 or max(lengths) >= SHORTEST_CHANNEL)
     return is_long or (is_named_so and len(lengths) > 1) or holds_takes(items)
+
+
+def _are_joints(key: str, items: list[Any]) -> bool:
+    """Whether a list as long as one or two hands holds their joints. A take can have 21 frames too."""
+    words, first = set(words_of(key)), items[0]
+    if _is_nested_list(first):
+        return False
+    if words & _WORDS_FOR_JOINTS:
+        return True
+    if words & (_WORDS_FOR_TIME_SERIES | _WORDS_FOR_MOTION):
+        return False
+    if isinstance(first, dict):
+        return any(str(field).lower() in _FIELDS_OF_A_JOINT for field in first)
+    return len(first) <= _MOST_VALUES_OF_A_POINT
 
 
 def nested_takes(node: Any, about: Record | None = None) -> list[NestedTake]:
