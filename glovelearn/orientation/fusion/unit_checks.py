@@ -82,9 +82,9 @@ def field_doubt(recordings: Sequence[Recording], columns: np.ndarray) -> str:
 
 
 def _lengths(vectors: np.ndarray) -> np.ndarray:
-    """NaN for a zero vector, which is no reading."""
+    """NaN for a zero or an infinite vector, which is no reading."""
     lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))
-    return np.where(lengths > 0, lengths, np.nan)
+    return np.where((lengths > 0) & np.isfinite(lengths), lengths, np.nan)
 
 
 def _quantile(values: np.ndarray, fraction: float) -> np.ndarray:

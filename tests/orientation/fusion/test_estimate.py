@@ -246,3 +246,12 @@ def test_errors_on_the_broad_trials(real_data):
     assert default.mean() < 2.3
     assert ekf.mean() < 4.5
     assert madgwick == pytest.approx([1.67, 4.51, 3.91, 8.14, 2.00, 5.95, 10.21], abs=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+def test_infinite_readings_do_not_disturb_the_check_of_units():
+    gyr, acc, mag, _ = tumble(np.arange(500) / 100)
+    readings = np.hstack([gyr * 57.3, acc, mag])[:, None]
+    readings[::50, :, 3:] = np.inf
+    with pytest.raises(GloveError, match=r"gyro.*deg/s"):
+        check_units(readings, 100, [""])
