@@ -81,7 +81,8 @@ def settle_units(found: Survey) -> None:
         found.assume("format", formats.pop())
     alike = [recording for recording in recordings if recording.channels == recordings[0].channels]
     if units := likely_units(joined(some_of(alike, 200))):
-        found.assume("units", units, "The files do not state these units; the values suggest them.")
+        named = ", ".join(f"{quantity} in {unit}" for quantity, unit in units.items())
+        found.assume("units", units, f"The files do not state all units; the values suggest {named}.")
 
 
 def _leave_out(found: Survey, names: list[str], reason: str) -> None:
