@@ -8,6 +8,7 @@ from vqf import VQF
 
 from glovelearn import GloveError, GloveWarning, estimate_orientation
 from glovelearn.core.rotations import angle_between
+from glovelearn.orientation.fusion.unit_checks import check_units
 
 FIELD, UP = [0, 21.0, -43.0], [0, 0, 9.80665]
 METHODS = [{}, {"method": "ekf"}, {"method": "ekf", "gated": False}, {"method": "madgwick"}]
