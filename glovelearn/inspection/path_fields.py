@@ -27,6 +27,8 @@ _ID = re.compile(
 _NUMBERED = re.compile(r"([^\W\d_]*)(\d+)")
 _LETTERS = re.compile(SHAPES["letters"])
 _WORD = re.compile(r"[^\W\d_]+")
+_CAPITAL_IN_A_WORD = re.compile(r"(?<=[^\W\d_A-Z])[A-Z]")
+_BEFORE_A_CAPITAL = "before a capital"
 _MOST_CUTS_FROM_A_SIDE = 6
 
 Place = tuple[int, int]  # where the text before a cut ends, and where the text after it starts
@@ -107,7 +109,8 @@ def levels_of(paths: Sequence[str]) -> list[list[str]]:
 
 def words_in(text: str) -> set[str]:
     """The lower-case words of a path or a value, without made-up ids and the T of a time."""
-    return set(_WORD.findall(_ID.sub(" ", _DATE_AND_TIME.sub(" ", text)).lower()))
+    plain = _ID.sub(" ", _DATE_AND_TIME.sub(" ", text))
+    return set(_WORD.findall(_CAPITAL_IN_A_WORD.sub(r" \g<0>", plain).lower()))
 
 
 def fields_of(paths: Sequence[str]) -> list[Field]:
@@ -156,14 +159,28 @@ def _is_trimmed(values: set[str]) -> bool:
 
 def _spans(names: list[str]) -> Iterator[dict[str, Place]]:
     places = [_places(name) for name in names]
-    shared = [key for key in places[0] if all(key in own for own in places)]
-    cuts = {tuple(own[key] for own in places) for key in shared}
+    shared = {
+        key: tuple(own[key] for own in places) for key in places[0] if all(key in own for own in places)
+    }
+    cuts = {
+        cut
+        for (kind, _), cut in shared.items()
+        if kind != _BEFORE_A_CAPITAL or _parts_gesture_from_name(names, cut)
+    }
     seen = set()
     for pair in combinations(sorted(cuts), 2):
         spans = tuple((left[1], right[0]) for left, right in zip(*pair, strict=True))
         if spans not in seen and all(start < end for start, end in spans):
             seen.add(spans)
             yield dict(zip(names, spans, strict=True))
+
+
+def _parts_gesture_from_name(names: list[str], cut: tuple[Place, ...]) -> bool:
+    """Whether a capital stands between two fields, as in `annaWave`. Mostly it joins one: `swipeLeft`."""
+    left = {_WORD.findall(name[:at])[-1] for name, (at, _) in zip(names, cut, strict=True)}
+    right = {_WORD.findall(name[at:])[0] for name, (at, _) in zip(names, cut, strict=True)}
+    fewer, more = sorted(map(gesture_share, (left, right)))
+    return min(len(left), len(right)) > 1 and fewer == 0 and more >= 0.5
 
 
 def _places(name: str) -> dict[tuple[str, int], Place]:
@@ -183,6 +200,8 @@ def _places(name: str) -> dict[tuple[str, int], Place]:
             by_kind[sign].append((at, at + 1))
         elif at and name[at - 1] not in SEPARATORS and sign.isdigit() != name[at - 1].isdigit():
             by_kind["before a number" if sign.isdigit() else "after a number"].append((at, at))
+        elif _CAPITAL_IN_A_WORD.match(name, at):
+            by_kind[_BEFORE_A_CAPITAL].append((at, at))
     if letters := _LETTERS.match(name):  # `wave`, `wave2` and `wave (1)` have no other cut in common
         by_kind["after the first words"] = [(letters.end(), letters.end())]
     places = {}

@@ -68,7 +68,7 @@ def _field_spellings(role: str, field: Field) -> list[str]:
     shapes = ["short" if role == "label" else "long"]
     shapes += [
         name
-        for name in ("word", "letters", "number")
+        for name in ("word", "letters", "number", "camel")
         if all(re.fullmatch(SHAPES[name], v) for v in field.distinct)
     ]
     return [f"{{{role}}}", *(f"{{{role}:{shape}}}" for shape in shapes)]

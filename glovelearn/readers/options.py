@@ -151,8 +151,8 @@ class DataOptions(ReadOptions):
     pattern: str | None = None
     """Which files under `path`, and what their paths say: `{subject}/{label}/*.csv`. The fields are `label`,
     `subject`, `session` and `take`. `*` and `?` stay inside a name, `**/` is any folders, and case is
-    ignored. A field may have a shape, as in `{session:date}`: `date`, `number`, `word`, `letters`, `short` or
-    `long`. Only the label is `long` by default."""
+    ignored. A field may have a shape, as in `{session:date}`: `date`, `number`, `word`, `letters`, `camel`
+    (one word of `annaWave`), `short` or `long`. Only the label is `long` by default."""
     files: dict[str, str] = Field(default_factory=dict)
     """Labels for paths that hold none: `{p1/log_003.csv: wave}`. Patterns work too, and the last that fits
     wins."""

@@ -20,6 +20,7 @@ SHAPES = {
     "date": rf"(?<!\d){DATE}",
     "number": r"(?<!\d)\d++",
     "letters": r"_*+[^\W\d_]++(?:[-_ ][^\W\d_]++)*+",
+    "camel": r"(?-i:(?:[A-Z]|(?<![^\W\d_]))[^\W\d_A-Z]++)",  # `anna` or `Wave` in `annaWave`
 }
 _TOKEN = re.compile(r"(\*\*/|\*|\?|\{[^{}]*\})")
 _WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*?", "?": "[^/]"}
