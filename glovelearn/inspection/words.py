@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Iterable
 
+from glovelearn.readers.column_names import words_of
+
 _ROLES = {
     "subject": "sub subj subject subjects user users person people participant participants signer wearer"
     " volunteer patient proband performer",
@@ -73,7 +75,6 @@ def gesture_share(names: Iterable[str]) -> float:
     """The share of distinct names that hold a common gesture word. A single letter counts for less."""
     scores = []
     for name in set(names):
-        words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
         is_letter = len(name) == 1 and name.isalpha()
-        scores.append(1.0 if _GESTURES.intersection(words) else 0.4 * is_letter)
+        scores.append(1.0 if _GESTURES.intersection(words_of(name)) else 0.4 * is_letter)
     return sum(scores) / len(scores)
