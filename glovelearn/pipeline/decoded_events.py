@@ -26,8 +26,8 @@ class DecodedEvents:
     def __init__(self, recogniser: Recogniser, decoder: Decoder, reject: bool, verify: bool) -> None:
         self._recogniser, self._decoder = recogniser, decoder
         self._rejects = reject and recogniser.keep is not None
-        self._verifier = Verifier(recogniser, decoder, reject) if verify else None
         self._causal = CausalSteps(recogniser.steps_)
+        self._verifier = Verifier(recogniser, decoder, len(self._causal.steps), reject) if verify else None
         self._costs = decoder.costs()
         self._longest_step = max(BREAK_SECONDS, _BREAK_FRAMES / decoder.features_.rate_hz_)
         self._stream: DecoderStream | None = None

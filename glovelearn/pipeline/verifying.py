@@ -11,7 +11,6 @@ from glovelearn.core.recording import Recording
 from glovelearn.pipeline.history import History
 from glovelearn.pipeline.recogniser import Recogniser
 from glovelearn.pipeline.segment_events import SegmentClassifier
-from glovelearn.pipeline.stages import CausalSteps
 from glovelearn.streams.decoder.decoder import Decoder
 from glovelearn.streams.decoder.running import Spot
 
@@ -22,13 +21,13 @@ _HOLD_EDGE = 0.15  # of a hold at each end, where the hand may still be moving i
 class Verifier:
     """Keeps the recent frames of a stream, after the causal steps, and judges what is spotted in them."""
 
-    def __init__(self, recogniser: Recogniser, decoder: Decoder, reject: bool) -> None:
+    def __init__(self, recogniser: Recogniser, decoder: Decoder, n_causal: int, reject: bool) -> None:
         if not hasattr(recogniser, "model_"):
             raise GloveError(
                 "this recogniser was trained for streams alone, so it has no model of takes to verify with.",
                 fix="Train it with `fit` or `glovelearn train`, or leave out `verify`.",
             )
-        self._recogniser, self._reject = recogniser, reject
+        self._recogniser, self._n_causal, self._reject = recogniser, n_causal, reject
         self._classifier: SegmentClassifier | None = None
         # Takes have some stillness around their gesture, which an event leaves out and the model expects.
         gesture_frames = np.median(decoder.vocabulary.usual_ticks) * decoder.frames_per_tick_
@@ -44,8 +43,7 @@ class Verifier:
 
     def add_frames(self, chunk: Recording) -> None:
         if self._classifier is None:
-            n_causal = len(CausalSteps(self._recogniser.steps_).steps)
-            self._classifier = SegmentClassifier(self._recogniser, n_causal, chunk.channels)
+            self._classifier = SegmentClassifier(self._recogniser, self._n_causal, chunk.channels)
         self._history.append(chunk, self._n_frames - _MOST_FRAMES)
         self._n_frames += len(chunk)
 
